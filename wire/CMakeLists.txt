@@ -1,0 +1,3 @@
+file(GLOB_RECURSE sources CONFIGURE_DEPENDS *.c)
+add_library(wire STATIC ${sources})
+target_link_libraries(wire PUBLIC PkgConfig::GLIB m)

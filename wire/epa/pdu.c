@@ -1,0 +1,97 @@
+#include "wire/epa/pdu.h"
+
+EpaDecodeResult epa_decode(WireOctets octets, EpaMessage *message)
+{
+    *message = (EpaMessage){0};
+    if (octets.size < EPA_HEADER_SIZE) {
+        return EPA_NO_HEADER;
+    }
+    message->service = octets.data[0] & EPA_SERVICE_MASK;
+    message->type = octets.data[0] >> EPA_TYPE_SHIFT;
+    message->message_id = wire_get_be16(octets.data + EPA_MESSAGE_ID_OFFSET);
+    const WireLayout *layout = epa_layout(message->service, message->type);
+    if (!layout) {
+        return EPA_UNKNOWN_PDU;
+    }
+    message->service = (uint8_t)epa_service(message->service)->id;
+    size_t length = wire_get_be16(octets.data + EPA_LENGTH_OFFSET);
+    bool length_fits = length >= EPA_HEADER_SIZE && length <= octets.size;
+    WireOctets body = {octets.data + EPA_HEADER_SIZE, (length_fits ? length : octets.size) - EPA_HEADER_SIZE};
+    WireResult result = wire_decode(layout, body, message);
+    if (!length_fits) {
+        return EPA_BAD_LENGTH;
+    }
+    return result == WIRE_OK ? EPA_DECODED : EPA_BAD_BODY;
+}
+
+const char *epa_decode_problem(EpaDecodeResult result)
+{
+    static const char *const problems[] = {
+        [EPA_DECODED] = "no problem",
+        [EPA_NO_HEADER] = "shorter than a header",
+        [EPA_UNKNOWN_PDU] = "unknown service or message type",
+        [EPA_BAD_LENGTH] = "bad Length",
+        [EPA_BAD_BODY] = "the body does not fit its layout",
+    };
+    return problems[result];
+}
+
+void epa_encode_header(uint8_t *octets, unsigned service, unsigned type, size_t length, uint16_t message_id)
+{
+    wire_put_be(octets, EPA_LENGTH_OFFSET, (uint64_t)(type << EPA_TYPE_SHIFT | service) << 24);
+    wire_put_be(octets + EPA_LENGTH_OFFSET, 2, length);
+    wire_put_be(octets + EPA_MESSAGE_ID_OFFSET, 2, message_id);
+}
+
+size_t epa_encode(const EpaMessage *message, uint8_t octets[EPA_MAX_PDU_SIZE])
+{
+    const WireLayout *layout = epa_layout(message->service, message->type);
+    if (!layout) {
+        return 0;
+    }
+    WireLayout form = *layout;
+    if (message->service == EPA_BLOCK_OPEN && message->type == EPA_RESPONSE && !message->block.multicast_ip) {
+        form.count = 1;
+    }
+    size_t size = wire_encode(&form, message, octets + EPA_HEADER_SIZE, EPA_MAX_PDU_SIZE - EPA_HEADER_SIZE);
+    if (size == SIZE_MAX) {
+        return 0;
+    }
+    epa_encode_header(octets, message->service, message->type, EPA_HEADER_SIZE + size, message->message_id);
+    return EPA_HEADER_SIZE + size;
+}
+
+static bool reserved_are_zero(const uint8_t *header)
+{
+    return wire_get_be(header + 1, 3) == 0;
+}
+
+static bool size_suits(const WireLayout *layout, size_t body_size)
+{
+    size_t offset = 0;
+    for (const WireRow *row = layout->rows; row < layout->rows + layout->count; row++) {
+        if (row->size == 0 || (row->flags & WIRE_MAY_END && offset == body_size)) {
+            return offset <= body_size;
+        }
+        offset += row->size;
+    }
+    return offset == body_size;
+}
+
+bool epa_is_plausible(WireOctets captured, size_t size)
+{
+    if (captured.size < EPA_HEADER_SIZE || size < EPA_HEADER_SIZE || !reserved_are_zero(captured.data) ||
+        wire_get_be16(captured.data + EPA_LENGTH_OFFSET) != size) {
+        return false;
+    }
+    const WireLayout *layout =
+        epa_layout(captured.data[0] & EPA_SERVICE_MASK, captured.data[0] >> EPA_TYPE_SHIFT);
+    return layout && size_suits(layout, size - EPA_HEADER_SIZE);
+}
+
+/* 0x45 also begins an EM_ConfiguringDevice response, but an IPv4 total length is never zero. */
+bool epa_carries_ipv4(WireOctets octets)
+{
+    return octets.size >= 4 && octets.data[0] >= 0x45 && octets.data[0] <= 0x4F &&
+           wire_get_be16(octets.data + 2) >= (octets.data[0] & 0xF) * 4;
+}
