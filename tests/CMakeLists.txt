@@ -1,0 +1,25 @@
+# Each unit/*.c is a GLib test program, and each */test_*.py a unittest module that drives the built programs.
+
+file(GLOB unit_sources CONFIGURE_DEPENDS unit/*.c)
+foreach(source ${unit_sources})
+  get_filename_component(name "${source}" NAME_WE)
+  add_executable(${name} "${source}")
+  target_link_libraries(${name} PRIVATE wire $<TARGET_NAME_IF_EXISTS:generator>)
+  add_test(NAME unit/${name} COMMAND ${name})
+  set_tests_properties(unit/${name} PROPERTIES TIMEOUT 600)
+endforeach()
+
+set(environment "EPA_BUILD_DIR=${PROJECT_BINARY_DIR}" "PYTHONDONTWRITEBYTECODE=1")
+if(EPA_SANITIZE)
+  # tshark is not instrumented, so it must load the runtime before the plugin.
+  execute_process(COMMAND "${CMAKE_C_COMPILER}" -print-file-name=libasan.so OUTPUT_VARIABLE asan_runtime
+                  OUTPUT_STRIP_TRAILING_WHITESPACE)
+  list(APPEND environment "EPA_ASAN_RUNTIME=${asan_runtime}")
+endif()
+
+file(GLOB modules CONFIGURE_DEPENDS RELATIVE "${CMAKE_CURRENT_SOURCE_DIR}" */test_*.py)
+foreach(module ${modules})
+  string(REGEX REPLACE "\\.py$" "" name "${module}")
+  add_test(NAME ${name} COMMAND python3 -m support.run "${module}" WORKING_DIRECTORY "${CMAKE_CURRENT_SOURCE_DIR}")
+  set_tests_properties(${name} PROPERTIES ENVIRONMENT "${environment}" SKIP_RETURN_CODE 77 TIMEOUT 900)
+endforeach()

@@ -1,0 +1,79 @@
+"""Runs the built programs and tshark, as a user would."""
+
+import json
+import os
+import pathlib
+import shutil
+import subprocess
+import tempfile
+import unittest
+
+ROOT = pathlib.Path(__file__).resolve().parents[2]
+BUILD = pathlib.Path(os.environ.get("EPA_BUILD_DIR", ROOT / "build")).resolve()
+EPAGEN = BUILD / "epagen"
+SAMPLES = ROOT / "capture-samples"
+ASAN_RUNTIME = os.environ.get("EPA_ASAN_RUNTIME")
+TIMEOUT_S = 120
+
+# A sanitizer's finding must not look like one of epagen's own exit codes.
+os.environ.setdefault("ASAN_OPTIONS", "exitcode=99")
+os.environ.setdefault("UBSAN_OPTIONS", "exitcode=99:print_stacktrace=1")
+os.environ.setdefault("G_SLICE", "always-malloc")
+
+# Wireshark ignores WIRESHARK_PLUGIN_DIR for root.
+AS_USER = ["unshare", "-U", "--map-user=1000", "--map-group=1000"] if os.geteuid() == 0 else []
+
+_home = tempfile.TemporaryDirectory(prefix="epa-home-")
+
+
+def run(command, status=0, **options):
+    """Runs a command and checks its exit status, unless `status` is None."""
+    options.setdefault("text", True)
+    done = subprocess.run([str(word) for word in command], capture_output=True, timeout=TIMEOUT_S, **options)
+    if status is not None and done.returncode != status:
+        raise AssertionError(f"{done.args} exited with {done.returncode}, not {status}:\n"
+                             f"{done.stdout[-2000:]}\n{done.stderr[-4000:]}")
+    return done
+
+
+def epagen(*arguments, status=0, **options):
+    return run([EPAGEN, *arguments], status, **options)
+
+
+def epagen_json(*arguments, status=0):
+    return json.loads(epagen(*arguments, "--json", status=status).stdout)
+
+
+def wireshark_environment(plugins=BUILD / "plugins", home=None):
+    """The build's plugins, and none of the preferences or plugins of whoever runs the tests."""
+    environment = {name: value for name, value in os.environ.items() if not name.startswith(("XDG_", "WIRESHARK_"))}
+    environment.update(HOME=str(home or _home.name), WIRESHARK_PLUGIN_DIR=str(plugins), TZ="UTC", LC_ALL="C.UTF-8")
+    if ASAN_RUNTIME:
+        environment.update(LD_PRELOAD=ASAN_RUNTIME, ASAN_OPTIONS="exitcode=99:detect_leaks=0")
+    return environment
+
+
+def tshark(*arguments, status=0, **where):
+    return run([*AS_USER, "tshark", "-n", *arguments], status, env=wireshark_environment(**where))
+
+
+def fields(capture, *names, where=None, options=()):
+    """One list of field values for each frame that matches the display filter `where`."""
+    selection = ["-Y", where] if where else []
+    done = tshark("-r", capture, *options, *selection, "-T", "fields", *(f"-e{name}" for name in names))
+    return [line.split("\t") for line in done.stdout.split("\n")[:-1]]
+
+
+class Case(unittest.TestCase):
+    """A test with a scratch folder."""
+
+    maxDiff = None
+
+    def setUp(self):
+        self.folder = pathlib.Path(tempfile.mkdtemp(prefix="epa-test-"))
+        self.addCleanup(shutil.rmtree, self.folder, ignore_errors=True)
+
+    def write(self, name, content):
+        path = self.folder / name
+        path.write_bytes(content.encode() if isinstance(content, str) else content)
+        return path
