@@ -1,0 +1,10 @@
+/* The Info column. */
+#ifndef PLUGIN_EPA_SUMMARY_H
+#define PLUGIN_EPA_SUMMARY_H
+
+#include "plugin/epa/frame.h"
+
+void epa_summarise(const EpaFrame *frame);
+void epa_summarise_scheduling(packet_info *pinfo, WireOctets octets);
+
+#endif

@@ -1,0 +1,35 @@
+/* The senders and receivers in a capture, one record for each address. For use on the first pass. */
+#ifndef PLUGIN_STATIONS_H
+#define PLUGIN_STATIONS_H
+
+#include "plugin/wireshark.h"
+#include "wire/octets.h"
+
+typedef struct Station Station;
+struct Station {
+    address address;
+    uint32_t id;   /* from 1 */
+    Station *host; /* of a MAC address: the IP address that last sent from it */
+    Station *link; /* of an IP address: the MAC address that it last sent from */
+    void *state;   /* the protocol's own */
+};
+
+typedef struct {
+    Station *source;
+    Station *destination; /* has no address on the link layer of a Linux cooked capture */
+    bool to_anyone;       /* broadcast, multicast, or no destination known */
+} Ends;
+
+void stations_register(void);
+Ends stations_of(const packet_info *pinfo);
+
+/* The station that stands for the whole device, whichever of its addresses a frame used. */
+static inline Station *station_device(Station *station)
+{
+    return station->host ? station->host : station;
+}
+
+/* An IPv4 or MAC address as a number, and 0 for any other. */
+uint64_t station_number(const address *of);
+
+#endif

@@ -1,0 +1,34 @@
+#include "plugin/table.h"
+
+#include "wire/octets.h"
+
+static guint hash_key(const void *pointer)
+{
+    const TableKey *key = pointer;
+    return (guint)wire_mix(wire_mix(key->high) ^ key->low);
+}
+
+static gboolean keys_equal(const void *a, const void *b)
+{
+    return memcmp(a, b, sizeof(TableKey)) == 0;
+}
+
+void *table_find(const Table *table, TableKey key)
+{
+    return table->map ? wmem_map_lookup(table->map, &key) : NULL;
+}
+
+void *table_obtain(Table *table, TableKey key, size_t size)
+{
+    void *record = table_find(table, key);
+    if (record) {
+        return record;
+    }
+    if (!table->map) {
+        table->map = wmem_map_new_autoreset(wmem_epan_scope(), wmem_file_scope(), hash_key, keys_equal);
+    }
+    TableKey *stored = wmem_alloc0(wmem_file_scope(), sizeof key + size);
+    *stored = key;
+    wmem_map_insert(table->map, stored, stored + 1);
+    return stored + 1;
+}

@@ -1,0 +1,90 @@
+#include "plugin/view.h"
+
+View view_below(const View *view, proto_item *item, int subtree)
+{
+    return (View){view->tvb, view->pinfo, proto_item_add_subtree(item, subtree)};
+}
+
+WireOctets view_octets(tvbuff_t *tvb, size_t offset)
+{
+    size_t captured = tvb_captured_length(tvb);
+    if (captured <= offset) {
+        return (WireOctets){(const uint8_t *)"", 0};
+    }
+    return (WireOctets){tvb_get_ptr(tvb, (int)offset, (int)(captured - offset)), captured - offset};
+}
+
+static proto_item *generated(proto_item *item)
+{
+    proto_item_set_generated(item);
+    return item;
+}
+
+proto_item *view_number(const View *view, const Field *field, uint32_t number)
+{
+    return generated(proto_tree_add_uint(view->tree, field->id, view->tvb, 0, 0, number));
+}
+
+proto_item *view_duration(const View *view, const Field *field, int64_t duration_ns)
+{
+    nstime_t time = view_nstime(duration_ns);
+    return generated(proto_tree_add_time(view->tree, field->id, view->tvb, 0, 0, &time));
+}
+
+proto_item *view_text(const View *view, const Field *field, const char *text)
+{
+    return generated(proto_tree_add_string(view->tree, field->id, view->tvb, 0, 0, text));
+}
+
+static void raise_finding(const View *view, proto_item *item, Finding *finding, const char *text)
+{
+    if (item) {
+        expert_add_info_format(view->pinfo, item, &finding->id, "%s", text);
+    } else {
+        generated(
+            proto_tree_add_expert_format(view->tree, view->pinfo, &finding->id, view->tvb, 0, 0, "%s", text));
+    }
+    if (finding->mark) {
+        col_append_lstr(view->pinfo->cinfo, COL_INFO, " [", finding->mark, "]", COL_ADD_LSTR_TERMINATOR);
+    }
+}
+
+void view_flag(const View *view, proto_item *item, Finding *finding)
+{
+    raise_finding(view, item, finding, finding->summary);
+}
+
+void view_flag_as(const View *view, proto_item *item, Finding *finding, const char *format, ...)
+{
+    va_list arguments;
+    va_start(arguments, format);
+    const char *text = wmem_strdup_vprintf(view->pinfo->pool, format, arguments);
+    va_end(arguments);
+    raise_finding(view, item, finding, text);
+}
+
+static bool is_plain(WireOctets text)
+{
+    for (size_t i = 0; i < text.size; i++) {
+        if (!g_ascii_isprint(text.data[i])) {
+            return false;
+        }
+    }
+    return true;
+}
+
+const char *view_value_text(wmem_allocator_t *scope, const WireType *type, WireOctets value)
+{
+    if (type == &wire_string && is_plain(value)) {
+        return wmem_strndup(scope, (const char *)value.data, wire_text_size(value));
+    }
+    g_autoptr(GString) utf8 = g_string_new(NULL);
+    wire_format(type, value, utf8);
+    g_autofree char *printable = wire_printable(utf8->str);
+    return wmem_strdup(scope, printable);
+}
+
+const char *view_safe_text(wmem_allocator_t *scope, const char *latin1)
+{
+    return view_value_text(scope, &wire_string, (WireOctets){(const uint8_t *)latin1, strlen(latin1)});
+}

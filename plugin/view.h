@@ -1,0 +1,39 @@
+/* Where a dissector shows things, and how it shows what it worked out rather than read. */
+#ifndef PLUGIN_VIEW_H
+#define PLUGIN_VIEW_H
+
+#include "plugin/protocol.h"
+#include "wire/type.h"
+
+typedef struct {
+    tvbuff_t *tvb;
+    packet_info *pinfo;
+    proto_tree *tree; /* NULL when nobody looks; expert items are raised all the same */
+} View;
+
+View view_below(const View *view, proto_item *item, int subtree);
+
+/* The captured octets from `offset` on; none if the capture ends before it. */
+WireOctets view_octets(tvbuff_t *tvb, size_t offset);
+
+/* Generated items. A frame number is a number too. */
+proto_item *view_number(const View *view, const Field *field, uint32_t number);
+proto_item *view_duration(const View *view, const Field *field, int64_t duration_ns);
+proto_item *view_text(const View *view, const Field *field, const char *text);
+
+/* Raises an expert item on `item`, or on a line of its own if that is NULL. */
+void view_flag(const View *view, proto_item *item, Finding *finding);
+void view_flag_as(const View *view, proto_item *item, Finding *finding, const char *format, ...)
+    G_GNUC_PRINTF(4, 5);
+
+/* A value from a capture as UTF-8 that cannot steer a terminal. */
+const char *view_value_text(wmem_allocator_t *scope, const WireType *type, WireOctets value);
+/* The same for a text member of a decoded record. */
+const char *view_safe_text(wmem_allocator_t *scope, const char *latin1);
+
+static inline nstime_t view_nstime(int64_t ns)
+{
+    return (nstime_t){(time_t)(ns / NS_PER_S), (int)(ns % NS_PER_S)};
+}
+
+#endif
