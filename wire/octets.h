@@ -100,6 +100,13 @@ static inline bool wire_ip_is_group(uint32_t ip)
     return ip == WIRE_IP_BROADCAST || wire_ip_is_multicast(ip);
 }
 
+/* Whether `ip` is the broadcast address of a subnet, of any size, that holds `host`. */
+static inline bool wire_ip_is_broadcast_for(uint32_t ip, uint32_t host)
+{
+    uint32_t trailing_ones = ip & ~(ip + 1);
+    return ip != host && trailing_ones >= 3 && (host | trailing_ones) == ip;
+}
+
 /* The MAC address of an IP group (RFC 1112), or the locally administered one that we give a host. */
 static inline WireMac wire_mac_for_ip(uint32_t ip)
 {

@@ -30,7 +30,7 @@ class Result:
     met: bool | None = None  # None: shown for comparison only
 
 
-@dataclasses.dataclass(frozen=True)
+@dataclasses.dataclass(frozen=True, order=True)
 class Cost:
     wall_s: float
     cpu_s: float
@@ -54,4 +54,4 @@ def cost_of(command: Command, environment: Mapping[str, str] | None = None) -> C
 def best_costs(commands: Sequence[Command], rounds: int, environment: Mapping[str, str] | None = None) -> list[Cost]:
     """Each command's fastest run. They take turns, so that a slow spell of the machine hits them alike."""
     runs = [[cost_of(command, environment) for command in commands] for _ in range(rounds)]
-    return [min(costs, key=lambda cost: cost.wall_s) for costs in zip(*runs)]
+    return [min(costs) for costs in zip(*runs)]

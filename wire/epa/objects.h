@@ -120,4 +120,18 @@ static inline bool epa_is_frt_link(const EpaLink *link)
     return link->object >= EPA_MOB_FIRST_FRT_LINK;
 }
 
+static inline EpaLink epa_unused_link(uint16_t object)
+{
+    return (EpaLink){.object = object, .role = EPA_LINK_UNUSED, .send_offset_ns = WIRE_UNSET_NS};
+}
+
+/* The address that an FRT link's four octets stand for when no station is known to end in them. */
+static inline WireMac epa_mac_for_tail(uint32_t tail)
+{
+    if (tail == UINT32_MAX) {
+        return WIRE_MAC_BROADCAST;
+    }
+    return (tail >> 24 == 0x5E ? UINT64_C(0x010000000000) : UINT64_C(0x020000000000)) | tail;
+}
+
 #endif

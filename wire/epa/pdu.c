@@ -1,5 +1,7 @@
 #include "wire/epa/pdu.h"
 
+#include "wire/compose.h"
+
 EpaDecodeResult epa_decode(WireOctets octets, EpaMessage *message)
 {
     *message = (EpaMessage){0};
@@ -59,6 +61,25 @@ size_t epa_encode(const EpaMessage *message, uint8_t octets[EPA_MAX_PDU_SIZE])
     }
     epa_encode_header(octets, message->service, message->type, EPA_HEADER_SIZE + size, message->message_id);
     return EPA_HEADER_SIZE + size;
+}
+
+bool epa_compose(const EpaService *service, EpaType type, const char *const *pairs, GByteArray *pdu,
+                 GError **error)
+{
+    const WireLayout *layout = epa_layout(service->id, type);
+    if (!layout) {
+        return wire_fail(error, "%s is unconfirmed and only goes as a request", service->name);
+    }
+    g_byte_array_set_size(pdu, EPA_HEADER_SIZE);
+    if (!wire_compose(layout, pairs, pdu, error)) {
+        return false;
+    }
+    if (pdu->len > EPA_MAX_PDU_SIZE) {
+        return wire_fail(error, "the PDU would have %u octets, and a frame holds %d", pdu->len,
+                         EPA_MAX_PDU_SIZE);
+    }
+    epa_encode_header(pdu->data, service->id, type, pdu->len, 0);
+    return true;
 }
 
 static bool reserved_are_zero(const uint8_t *header)

@@ -76,6 +76,10 @@ const char *epa_decode_problem(EpaDecodeResult result);
 size_t epa_encode(const EpaMessage *message, uint8_t octets[EPA_MAX_PDU_SIZE]);
 void epa_encode_header(uint8_t *octets, unsigned service, unsigned type, size_t length, uint16_t message_id);
 
+/* Builds a PDU from "field=value" pairs as wire_compose() does, with MessageID 0. */
+bool epa_compose(const EpaService *service, EpaType type, const char *const *pairs, GByteArray *pdu,
+                 GError **error);
+
 /* Whether a datagram of `size` octets, of which `captured` are at hand, is convincingly one EPA PDU. */
 bool epa_is_plausible(WireOctets captured, size_t size);
 

@@ -55,7 +55,8 @@ static bool parse_bcd(const char *text, uint8_t *octets, size_t size, GError **e
 
 #define TYPE(...) (&(const WireType){__VA_ARGS__})
 #define TICKS(name, aliases, size, ...) TYPE(name, aliases, WIRE_DURATION, size, .tick_ns = __VA_ARGS__)
-#define SIZED(class, name, alias, octets) TYPE(name #octets, alias #octets, class, .size = (octets))
+#define SIZED(class, name, alias, octets) \
+    TYPE(name G_STRINGIFY(octets), alias G_STRINGIFY(octets), class, .size = (octets))
 
 const WireType *const epa_types[] = {
     &wire_boolean,

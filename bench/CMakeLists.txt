@@ -1,0 +1,3 @@
+file(GLOB_RECURSE sources CONFIGURE_DEPENDS *.c)
+add_library(bench STATIC ${sources})
+target_link_libraries(bench PUBLIC wire PRIVATE PkgConfig::YAML)

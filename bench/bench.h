@@ -1,0 +1,96 @@
+/* A bench file as a validated, plain model. Everything belongs to the Bench and never changes once loaded. */
+#ifndef BENCH_BENCH_H
+#define BENCH_BENCH_H
+
+#include "bench/signal.h"
+#include "wire/shape.h"
+
+#define BENCH_FORMAT_VERSION 1
+#define BENCH_FOREVER_NS INT64_MAX
+#define BENCH_MIN_MACROCYCLE_NS (10 * NS_PER_US)
+#define BENCH_MAX_MACROCYCLE_NS (3600 * NS_PER_S)
+
+typedef enum { BENCH_EPA, BENCH_PROTOCOL_COUNT } BenchProtocolId;
+
+typedef enum {
+    BENCH_DROP,
+    BENCH_DELAY,
+    BENCH_DUPLICATE,
+    BENCH_ANSWER_ERROR,
+    BENCH_CORRUPT_LENGTH,
+    BENCH_SILENT,
+    BENCH_POWER_CYCLE,
+    BENCH_CLOCK_DRIFT,
+} BenchFaultKind;
+
+/* By BenchFaultKind; ends with NULL. */
+extern const char *const bench_fault_names[];
+
+#define BENCH_ANY_SERVICE (-1)
+
+typedef struct {
+    BenchFaultKind kind;
+    int64_t from_ns, until_ns; /* since the start of the run */
+    double probability;
+    uint64_t seed;
+    int service;   /* the protocol's number for it, or BENCH_ANY_SERVICE */
+    bool incoming; /* DROP */
+    int64_t delay_ns;
+    int error; /* ANSWER_ERROR, in the protocol's terms */
+    double drift_ppm;
+} BenchFault;
+
+typedef struct BenchDevice {
+    BenchProtocolId protocol;
+    int line;
+    const char *tag; /* "" when the bench gives none */
+    const char *id;
+    const char *name; /* the tag, or else the ID */
+    uint32_t ip;      /* 0 with DHCP, and for a protocol that does without */
+    bool dhcp;
+    WireMac mac;
+    uint32_t vlan_tag; /* 0x8100 and the tag control, or 0 for untagged frames */
+    const BenchFault *faults;
+    size_t fault_count;
+    void *details; /* the protocol's own model; see bench/epa/model.h */
+} BenchDevice;
+
+typedef struct {
+    const char *path;
+    int64_t macrocycle_ns;         /* or WIRE_UNSET_NS */
+    int64_t nonperiodic_offset_ns; /* or WIRE_UNSET_NS */
+    int64_t start_ns;              /* of virtual time, since 1970 */
+    uint64_t link_speed_bps;
+    uint64_t seed;
+    BenchDevice *devices;
+    size_t device_count;
+    void *settings[BENCH_PROTOCOL_COUNT]; /* each protocol's own */
+    GPtrArray *warnings;                  /* "FILE:LINE: cause" */
+    GHashTable *devices_by_name;
+    GPtrArray *memory;
+} Bench;
+
+typedef enum {
+    BENCH_WHOLE,
+    BENCH_WITHOUT_FILES, /* for names and types: the files that the bench names stay unread */
+} BenchScope;
+
+/* On failure the error reads "FILE:LINE: cause", and may quote the file; see wire_printable(). */
+Bench *bench_load(const char *path, BenchScope scope, GError **error);
+
+/* The same from memory. `path` names it in messages and anchors the files that it names. */
+Bench *bench_parse(const char *path, WireOctets content, BenchScope scope, GError **error);
+
+void bench_free(Bench *bench);
+G_DEFINE_AUTOPTR_CLEANUP_FUNC(Bench, bench_free)
+
+/* By tag, ID or IP address. A tag that two devices share is an error. */
+const BenchDevice *bench_find_device(const Bench *bench, const char *name, GError **error);
+
+/* Finds the device that "DEVICE.rest" begins with. `rest` is "" when the path is only a device. */
+const BenchDevice *bench_split_path(const Bench *bench, const char *path, const char **rest, GError **error);
+
+/* Fills `octets` from a value written as in a bench: 12.5, [1, 2] or {a: 1}. */
+bool bench_parse_value(const char *text, const WireShape *shape, uint8_t *octets, GError **error);
+
+#endif

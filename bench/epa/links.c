@@ -1,0 +1,243 @@
+/* publish, subscribe and local_links, as the link objects that they become. */
+#include "bench/epa/reader.h"
+
+enum { MAX_LINKS = EPA_MOB_FIRST_FRT_LINK - EPA_MOB_FIRST_LINK, DEFAULT_SPARE_LINKS = 8 };
+
+static int64_t read_offset(BenchReader *reader, const BenchNode *map)
+{
+    const Bench *bench = reader->bench;
+    int64_t offset_ns = bench_duration(reader, map, "offset", 0, 0);
+    int64_t end_ns =
+        bench->nonperiodic_offset_ns != WIRE_UNSET_NS ? bench->nonperiodic_offset_ns : bench->macrocycle_ns;
+    if (bench->macrocycle_ns == WIRE_UNSET_NS) {
+        bench_fail(reader, map, "this link runs once a macrocycle, and the bench has no 'macrocycle'");
+    } else if (offset_ns >= end_ns) {
+        bench_fail(reader, bench_child(map, "offset"),
+                   "offset: %s is outside the periodic phase, which ends at %s",
+                   wire_duration_text(offset_ns).text, wire_duration_text(end_ns).text);
+    }
+    return offset_ns;
+}
+
+static const BenchEpaObject *read_whole_variable(BenchReader *reader, const BenchNode *map, const char *key,
+                                                 const BenchDevice *device)
+{
+    BenchEpaPlace place;
+    if (!bench_epa_read_local(reader, map, key, BENCH_VARIABLE, device, &place)) {
+        return NULL;
+    }
+    if (place.subindex != 0) {
+        bench_fail(reader, bench_child(map, key),
+                   "%s: a link carries a whole variable, not an element or a member", key);
+        return NULL;
+    }
+    if (strcmp(key, "into") == 0 && place.object->value.signal_count > 0) {
+        bench_fail(reader, bench_child(map, key),
+                   "into: '%s' has a signal, which would overwrite what arrives", place.object->name);
+    }
+    return place.object;
+}
+
+static EpaLink link_of(BenchReader *reader, const BenchNode *map, const BenchEpaObject *local, uint8_t role)
+{
+    bool frt = local->app == 0;
+    bench_only_if(reader, map, "bits", frt, "FRT variables");
+    bench_only_if(reader, map, "bit_offset", bench_child(map, "bits") != NULL, "a link with 'bits'");
+    EpaLink link = {
+        .object = frt ? EPA_MOB_FIRST_FRT_LINK : EPA_MOB_FIRST_LINK,
+        .local_app = local->app,
+        .local_object = local->object,
+        .service = frt ? EPA_FRT_VARIABLE_DISTRIBUTE : EPA_VARIABLE_DISTRIBUTE,
+        .role = role,
+    };
+    link.bit_count = (uint32_t)bench_unsigned(reader, map, "bits", 1, local->value.shape.size * 8, 0);
+    link.bit_offset =
+        (uint32_t)bench_unsigned(reader, map, "bit_offset", 0, EPA_MAX_DATA_SIZE * 8U - link.bit_count, 0);
+    return link;
+}
+
+static bool read_publication(BenchReader *reader, const BenchNode *map, const BenchDevice *device,
+                             EpaLink *link)
+{
+    if (!bench_mapping(reader, map, "a publication", "variable to offset bits bit_offset") ||
+        !bench_require(reader, map, "variable to offset")) {
+        return false;
+    }
+    const BenchEpaObject *variable = read_whole_variable(reader, map, "variable", device);
+    BenchEpaPeer to;
+    if (!variable || !bench_epa_read_peer(reader, map, "to", &to, NULL)) {
+        return false;
+    }
+    *link = link_of(reader, map, variable, EPA_SENDER);
+    link->send_offset_ns = read_offset(reader, map);
+    link->remote = epa_is_frt_link(link) ? (uint32_t)to.mac : to.ip;
+    if (to.device == device) {
+        return bench_fail(reader, bench_child(map, "to"),
+                          "to: a device cannot publish to itself; use local_links");
+    }
+    if (!epa_is_frt_link(link)) {
+        return bench_epa_need_ip(reader, map, "to", &to);
+    }
+    /* The link object has room for four octets, and the device must find the other two again. */
+    bool restorable = to.device || to.mac == epa_mac_for_tail(link->remote);
+    return restorable ||
+           bench_fail(
+               reader, bench_child(map, "to"),
+               "to: an FRT variable goes to a device of the bench, to broadcast, to a multicast group, "
+               "or to a MAC address that starts with 02:00");
+}
+
+static bool check_same_shape(BenchReader *reader, const BenchNode *map, const BenchEpaObject *from,
+                             const BenchEpaObject *into)
+{
+    if (wire_shape_equal(&from->value.shape, &into->value.shape)) {
+        return true;
+    }
+    g_autoptr(GString) types = g_string_new(NULL);
+    wire_shape_describe(&from->value.shape, types);
+    g_string_append_printf(types, ", but '%s' is ", into->name);
+    wire_shape_describe(&into->value.shape, types);
+    return bench_fail(reader, map, "the types differ: '%s' is %s", from->name, types->str);
+}
+
+static bool read_subscription(BenchReader *reader, const BenchNode *map, const BenchDevice *device,
+                              EpaLink *link)
+{
+    BenchEpaPeer from;
+    BenchEpaPlace source;
+    if (!bench_mapping(reader, map, "a subscription", "from into bits bit_offset") ||
+        !bench_epa_read_remote(reader, map, "from", BENCH_VARIABLE, &from, &source)) {
+        return false;
+    }
+    const BenchEpaObject *into = read_whole_variable(reader, map, "into", device);
+    if (!into) {
+        return false;
+    }
+    const BenchNode *node = bench_child(map, "from");
+    if (source.subindex != 0 || (from.device && !source.object)) {
+        return bench_fail(reader, node, "from: this must be a whole variable of the publisher");
+    }
+    if (from.device == device) {
+        return bench_fail(reader, node, "from: a device cannot subscribe to itself; use local_links");
+    }
+    if (source.frt ? !from.mac : !from.device && !from.ip) {
+        return bench_fail(reader, node,
+                          "from: an FRT publisher is known by its MAC address, any other by its IP address");
+    }
+    /* The kind of link follows the publisher, and an FRT link has no application for its own end. */
+    if (source.frt && into->app != 0) {
+        return bench_fail(reader, map, "an FRT variable can only be taken into one of the 'frt_variables'");
+    }
+    bench_only_if(reader, map, "bits", source.frt, "FRT variables");
+    *link = link_of(reader, map, into, EPA_RECEIVER);
+    link->object = source.frt ? EPA_MOB_FIRST_FRT_LINK : EPA_MOB_FIRST_LINK;
+    link->service = source.frt ? EPA_FRT_VARIABLE_DISTRIBUTE : EPA_VARIABLE_DISTRIBUTE;
+    link->remote_app = source.app;
+    link->remote_object = source.id;
+    link->remote = source.frt ? (uint32_t)from.mac : from.ip;
+    return !source.object || link->bit_count || check_same_shape(reader, map, source.object, into);
+}
+
+static bool read_local_link(BenchReader *reader, const BenchNode *map, const BenchDevice *device,
+                            EpaLink *link)
+{
+    if (!bench_mapping(reader, map, "a local link", "from into offset")) {
+        return false;
+    }
+    const BenchEpaObject *from = read_whole_variable(reader, map, "from", device);
+    const BenchEpaObject *into = read_whole_variable(reader, map, "into", device);
+    if (!from || !into) {
+        return false;
+    }
+    *link = link_of(reader, map, from, EPA_SENDER);
+    link->object = from->app == 0 && into->app == 0 ? EPA_MOB_FIRST_FRT_LINK : EPA_MOB_FIRST_LINK;
+    link->service = EPA_LOCAL_LINK;
+    link->remote_app = into->app;
+    link->remote_object = into->object;
+    link->send_offset_ns = read_offset(reader, map);
+    return check_same_shape(reader, map, from, into);
+}
+
+/* Appends the links of one kind and its spare ones, numbered from `first`. Returns how many. */
+static size_t number_links(const GArray *links, uint16_t first, size_t spare, EpaLink *table)
+{
+    size_t count = 0;
+    for (guint i = 0; i < links->len; i++) {
+        if (g_array_index(links, EpaLink, i).object == first) {
+            table[count] = g_array_index(links, EpaLink, i);
+            table[count].object = (uint16_t)(first + count);
+            count++;
+        }
+    }
+    for (; spare > 0 && count < MAX_LINKS; spare--, count++) {
+        table[count] = epa_unused_link((uint16_t)(first + count));
+    }
+    return count;
+}
+
+void bench_epa_read_links(BenchReader *reader, const BenchNode *map, const BenchDevice *device)
+{
+    static const struct {
+        const char *key;
+        bool (*read)(BenchReader *, const BenchNode *, const BenchDevice *, EpaLink *);
+    } lists[] = {
+        {"publish", read_publication}, {"subscribe", read_subscription}, {"local_links", read_local_link}};
+
+    g_autoptr(GArray) links = g_array_new(FALSE, FALSE, sizeof(EpaLink));
+    for (size_t i = 0; i < G_N_ELEMENTS(lists); i++) {
+        const BenchNode *list = bench_list(reader, map, lists[i].key, MAX_LINKS);
+        EpaLink link;
+        for (size_t j = 0; j < list->count && lists[i].read(reader, list->items[j], device, &link); j++) {
+            g_array_append_val(links, link);
+        }
+    }
+    if (links->len > MAX_LINKS) {
+        bench_fail(reader, map, "the device has %u links, and the limit is %d", links->len, MAX_LINKS);
+    }
+    BenchEpaDevice *model = device->details;
+    size_t spare = bench_unsigned(reader, map, "spare_links", 0, MAX_LINKS, DEFAULT_SPARE_LINKS);
+    EpaLink *table = BENCH_NEW(reader, map, EpaLink, links->len + 2 * spare);
+    model->link_count = number_links(links, EPA_MOB_FIRST_LINK, spare, table);
+    model->frt_link_count = number_links(links, EPA_MOB_FIRST_FRT_LINK, spare, table + model->link_count);
+    model->links = table;
+}
+
+/* Whether a publication reaches the subscriber. One addressed to it alone learns its other end. */
+static bool join_publication(const BenchEpaObject *source, const BenchDevice *publisher,
+                             const BenchEpaObject *into, const BenchDevice *subscriber)
+{
+    const BenchEpaDevice *model = bench_epa_device(publisher);
+    bool reached = false;
+    for (size_t i = 0; i < model->link_count + model->frt_link_count; i++) {
+        EpaLink *link = (EpaLink *)&model->links[i];
+        if (link->role != EPA_SENDER || link->service == EPA_LOCAL_LINK || link->local_app != source->app ||
+            link->local_object != source->object) {
+            continue;
+        }
+        bool frt = epa_is_frt_link(link);
+        if (link->remote == (frt ? (uint32_t)subscriber->mac : subscriber->ip)) {
+            link->remote_app = into->app;
+            link->remote_object = into->object;
+            reached = true;
+        }
+        reached |=
+            frt ? wire_mac_is_group(epa_mac_for_tail(link->remote))
+                : wire_ip_is_group(link->remote) || wire_ip_is_broadcast_for(link->remote, subscriber->ip);
+    }
+    return reached;
+}
+
+void bench_epa_review_links(BenchReader *reader, const BenchNode *map, BenchDevice *device)
+{
+    const BenchNode *list = bench_list(reader, map, "subscribe", MAX_LINKS);
+    for (size_t i = 0; i < list->count; i++) {
+        BenchEpaPeer from;
+        BenchEpaPlace source;
+        const BenchEpaObject *into = read_whole_variable(reader, list->items[i], "into", device);
+        if (into && bench_epa_read_remote(reader, list->items[i], "from", BENCH_VARIABLE, &from, &source) &&
+            source.object && !join_publication(source.object, from.device, into, device)) {
+            bench_warn(reader, list->items[i]->line, "%s does not publish '%s' to %s, so nothing will arrive",
+                       from.device->name, source.object->name, device->name);
+        }
+    }
+}

@@ -1,0 +1,165 @@
+/* From the names and numbers that people write to an application, an object and a SubIndex. */
+#include "bench/epa/reader.h"
+
+int bench_epa_compare_objects(const void *a, const void *b)
+{
+    const BenchEpaObject *left = a;
+    const BenchEpaObject *right = b;
+    return left->app != right->app ? left->app - right->app : left->object - right->object;
+}
+
+const BenchEpaObject *bench_epa_object(const BenchEpaDevice *device, unsigned app, unsigned object)
+{
+    size_t low = 0;
+    size_t high = device->object_count;
+    while (low < high) {
+        const BenchEpaObject *middle = &device->objects[(low + high) / 2];
+        if (middle->app == app && middle->object == object) {
+            return middle;
+        }
+        if (middle->app < app || (middle->app == app && middle->object < object)) {
+            low = (low + high) / 2 + 1;
+        } else {
+            high = (low + high) / 2;
+        }
+    }
+    return NULL;
+}
+
+static void describe(const BenchEpaDevice *device, BenchEpaPlace *place)
+{
+    bool management = place->frt ? !epa_is_frt_variable(place->id) : place->app == EPA_MOB_APP;
+    const WireLayout *layout = management ? epa_object_layout(place->id) : NULL;
+    place->object = device && !management ? bench_epa_object(device, place->app, place->id) : NULL;
+    if (layout) {
+        place->shape = wire_layout_shape(layout, place->rows);
+    } else if (place->object && place->object->kind == BENCH_VARIABLE) {
+        place->shape = place->object->value.shape;
+    }
+}
+
+/* A SubIndex beyond the shape stays, with no shape: the device is the one to refuse it. */
+static void select_subindex(BenchEpaPlace *place, uint16_t subindex)
+{
+    place->subindex = subindex;
+    if (subindex > place->shape.count) {
+        place->shape = (WireShape){0};
+    } else if (subindex > 0) {
+        WireMember member = wire_shape_member(&place->shape, subindex - 1U);
+        place->shape = wire_shape_of(member.type, member.size, 0);
+    }
+}
+
+static bool resolve_numbers(const BenchEpaDevice *device, const char *text, BenchEpaPlace *place,
+                            GError **error)
+{
+    g_auto(GStrv) parts = g_strsplit(text, "/", 3);
+    uint64_t numbers[3] = {0};
+    place->frt = wire_keyword_equal(parts[0], "frt");
+    for (size_t i = place->frt; parts[i]; i++) {
+        if (!wire_parse_unsigned(parts[i], 0, UINT16_MAX, &numbers[i], error)) {
+            return false;
+        }
+    }
+    place->app = (uint16_t)numbers[0];
+    place->id = (uint16_t)numbers[1];
+    describe(device, place);
+    select_subindex(place, (uint16_t)numbers[2]);
+    return true;
+}
+
+/* Consumes "BLOCK." if the path starts with a block's tag, and returns its application or -1. */
+static int take_block(const BenchEpaDevice *device, const char **path)
+{
+    for (size_t i = 0; device && i < device->block_count; i++) {
+        size_t length = strlen(device->blocks[i].name);
+        if (length > 0 && strncmp(*path, device->blocks[i].name, length) == 0 && (*path)[length] == '.') {
+            *path += length + 1;
+            return device->blocks[i].first_instance;
+        }
+    }
+    return -1;
+}
+
+static bool fail_unknown_name(const BenchEpaDevice *device, const char *name, GError **error)
+{
+    if (!device) {
+        return wire_fail(
+            error,
+            "'%s' is neither APP/OBJECT, such as 1/2 or frt/100, nor a management object such as "
+            "descriptor or schedule; other names need the device's bench",
+            name);
+    }
+    g_autofree const char **names = g_new0(const char *, device->object_count + 1);
+    for (size_t i = 0; i < device->object_count; i++) {
+        names[i] = device->objects[i].name;
+    }
+    const char *nearest = wire_nearest_word(name, names);
+    if (nearest) {
+        return wire_fail(error, "the device has no object called '%s'; did you mean '%s'?", name, nearest);
+    }
+    return wire_fail(error, "the device has no object called '%s'", name);
+}
+
+static bool resolve_name(const BenchEpaDevice *device, int app, const char *name, BenchEpaPlace *place,
+                         GError **error)
+{
+    const BenchEpaObject *found = NULL;
+    for (size_t i = 0; device && i < device->object_count; i++) {
+        const BenchEpaObject *object = &device->objects[i];
+        if ((app < 0 || object->app == app) && strcmp(object->name, name) == 0) {
+            if (found) {
+                return wire_fail(
+                    error, "several objects are called '%s'; put the block's tag and a dot before it", name);
+            }
+            found = object;
+        }
+    }
+    uint32_t management = 0;
+    if (found) {
+        *place = (BenchEpaPlace){.frt = found->app == 0, .app = found->app, .id = found->object};
+    } else if (app < 0 && wire_value_of(epa_object_keywords, name, &management)) {
+        place->id = (uint16_t)management;
+    } else {
+        return fail_unknown_name(device, name, error);
+    }
+    describe(device, place);
+    return true;
+}
+
+static bool resolve_member(const char *selector, BenchEpaPlace *place, GError **error)
+{
+    if (place->shape.kind == WIRE_SIMPLE) {
+        return wire_fail(error, "'%s' selects nothing, as this is no array or structure of known type",
+                         selector);
+    }
+    uint64_t number = wire_shape_find(&place->shape, selector + 1) + 1;
+    if (*selector == '[' && g_str_has_suffix(selector, "]")) {
+        g_autofree char *digits = g_strndup(selector + 1, strlen(selector) - 2);
+        if (!wire_parse_unsigned(digits, 1, place->shape.count, &number, error)) {
+            g_prefix_error(error, "the element ");
+            return false;
+        }
+    } else if (number > place->shape.count) {
+        g_autoptr(GString) members = g_string_new(NULL);
+        wire_shape_describe(&place->shape, members);
+        return wire_fail(error, "there is no member '%s' in %s", selector + 1, members->str);
+    }
+    select_subindex(place, (uint16_t)number);
+    return true;
+}
+
+bool bench_epa_resolve(const BenchEpaDevice *device, const char *path, BenchEpaPlace *place, GError **error)
+{
+    *place = (BenchEpaPlace){0};
+    int app = take_block(device, &path);
+    g_autofree char *head = g_strndup(path, strcspn(path, ".["));
+    const char *selector = path + strlen(head);
+    bool numbered =
+        strchr(head, '/') && (g_ascii_isdigit(*head) || g_ascii_strncasecmp(head, "frt/", 4) == 0);
+    if (numbered ? !resolve_numbers(device, head, place, error)
+                 : !resolve_name(device, app, head, place, error)) {
+        return false;
+    }
+    return !*selector || resolve_member(selector, place, error);
+}

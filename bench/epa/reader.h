@@ -1,0 +1,40 @@
+/* The parts of the EPA bench reader. */
+#ifndef BENCH_EPA_READER_H
+#define BENCH_EPA_READER_H
+
+#include "bench/epa/model.h"
+#include "bench/protocol.h"
+#include "bench/value_reader.h"
+
+extern const BenchProtocol bench_epa_protocol;
+extern const BenchTypes bench_epa_types;
+
+/* device.c: keys that a device and a configure step share */
+EpaRedundancy bench_epa_read_redundancy(BenchReader *reader, const BenchNode *parent);
+uint16_t bench_epa_read_interval(BenchReader *reader, const BenchNode *map);
+/* blocks.c */
+void bench_epa_read_objects(BenchReader *reader, const BenchNode *map, const BenchDevice *device);
+void bench_epa_link_events(BenchReader *reader, const BenchNode *map, const BenchDevice *device);
+/* links.c */
+void bench_epa_read_links(BenchReader *reader, const BenchNode *map, const BenchDevice *device);
+void bench_epa_review_links(BenchReader *reader, const BenchNode *map, BenchDevice *device);
+/* script.c */
+void bench_epa_read_script(BenchReader *reader, const BenchNode *map, const BenchDevice *device);
+/* place.c */
+int bench_epa_compare_objects(const void *a, const void *b);
+
+/* reference.c: keys whose values name something else. */
+
+/* A device's name, an IP or MAC address, or "broadcast". With `rest`, a path may follow after a dot. */
+bool bench_epa_read_peer(BenchReader *reader, const BenchNode *map, const char *key, BenchEpaPeer *peer,
+                         const char **rest);
+/* "DEVICE.path". An object that the bench describes must be of this kind. */
+bool bench_epa_read_remote(BenchReader *reader, const BenchNode *map, const char *key, BenchEpaKind kind,
+                           BenchEpaPeer *peer, BenchEpaPlace *place);
+/* One of the device's own objects, of this kind. */
+bool bench_epa_read_local(BenchReader *reader, const BenchNode *map, const char *key, BenchEpaKind kind,
+                          const BenchDevice *device, BenchEpaPlace *place);
+/* Refuses a peer whose IP address is not known before the run. */
+bool bench_epa_need_ip(BenchReader *reader, const BenchNode *map, const char *key, const BenchEpaPeer *peer);
+
+#endif

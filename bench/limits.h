@@ -1,0 +1,19 @@
+/* What a bench may hold. docs/bench.md lists these for users. */
+#ifndef BENCH_LIMITS_H
+#define BENCH_LIMITS_H
+
+enum {
+    BENCH_MAX_FILE_MIB = 16,
+    BENCH_MAX_NESTING = 32,
+    BENCH_MAX_NODES = 2000000, /* with every alias expanded */
+    BENCH_MAX_KEYS = 300,      /* in one mapping */
+    BENCH_MAX_MODEL_MIB = 256, /* values, names and the files that a bench names */
+    BENCH_MAX_DEVICES = 20000,
+    BENCH_MAX_MEMBERS = 256,
+    BENCH_MAX_FAULTS = 64,
+    BENCH_MAX_STEPS = 10000,
+    BENCH_MAX_NAME = 64,
+    BENCH_MAX_DAYS = 3650, /* any duration */
+};
+
+#endif

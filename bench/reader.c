@@ -1,0 +1,271 @@
+#include "bench/reader.h"
+
+static char *locate(const BenchReader *reader, int line, const char *format, va_list arguments)
+    G_GNUC_PRINTF(3, 0);
+
+static char *locate(const BenchReader *reader, int line, const char *format, va_list arguments)
+{
+    enum { LONGEST_CAUSE = 600 };
+    g_autofree char *cause = g_strdup_vprintf(format, arguments);
+    /* A value from the command line has no file. */
+    if (!reader->bench->path) {
+        return g_steal_pointer(&cause);
+    }
+    return g_strdup_printf("%s:%d: %.*s%s", reader->bench->path, line, LONGEST_CAUSE, cause,
+                           strlen(cause) > LONGEST_CAUSE ? "..." : "");
+}
+
+bool bench_fail(BenchReader *reader, const BenchNode *at, const char *format, ...)
+{
+    if (bench_ok(reader)) {
+        va_list arguments;
+        va_start(arguments, format);
+        g_autofree char *message = locate(reader, at ? at->line : 1, format, arguments);
+        va_end(arguments);
+        wire_fail(&reader->error, "%s", message);
+    }
+    return false;
+}
+
+bool bench_fail_with(BenchReader *reader, const BenchNode *at, const char *key, GError *cause)
+{
+    bench_fail(reader, at, "%s: %s", key, cause->message);
+    g_error_free(cause);
+    return false;
+}
+
+void bench_warn(BenchReader *reader, int line, const char *format, ...)
+{
+    va_list arguments;
+    va_start(arguments, format);
+    g_ptr_array_add(reader->bench->warnings, locate(reader, line, format, arguments));
+    va_end(arguments);
+}
+
+void *bench_alloc(BenchReader *reader, const BenchNode *at, size_t count, size_t size)
+{
+    reader->model_size += count * size;
+    if (reader->model_size > (size_t)BENCH_MAX_MODEL_MIB << 20) {
+        bench_fail(reader, at, "the bench's values and files exceed the limit of %d MiB",
+                   BENCH_MAX_MODEL_MIB);
+    }
+    void *memory = g_malloc0(MAX(count * size, 1));
+    g_ptr_array_add(reader->bench->memory, memory);
+    return memory;
+}
+
+WireOctets bench_keep_octets(BenchReader *reader, const BenchNode *at, WireOctets octets)
+{
+    uint8_t *copy = bench_alloc(reader, at, octets.size + 1, 1);
+    if (octets.size > 0) {
+        memcpy(copy, octets.data, octets.size);
+    }
+    return (WireOctets){copy, octets.size};
+}
+
+const char *bench_keep_text(BenchReader *reader, const BenchNode *at, const char *text)
+{
+    return (const char *)bench_keep_octets(reader, at, (WireOctets){(const uint8_t *)text, strlen(text)})
+        .data;
+}
+
+/* Copies the next word of a blank-separated list. */
+static bool next_word(const char **list, char word[static BENCH_MAX_NAME])
+{
+    size_t length = strcspn(*list, " ");
+    g_strlcpy(word, *list, MIN(length + 1, BENCH_MAX_NAME));
+    *list += length + ((*list)[length] == ' ');
+    return length > 0;
+}
+
+static bool fail_unknown_key(BenchReader *reader, const BenchNode *key, const char *what, const char *keys)
+{
+    g_auto(GStrv) words = g_strsplit(keys, " ", -1);
+    const char *nearest = wire_nearest_word(key->text, (const char *const *)words);
+    if (nearest) {
+        return bench_fail(reader, key, "unknown key '%s' in %s; did you mean '%s'?", key->text, what,
+                          nearest);
+    }
+    if (strchr(key->text, ':')) {
+        return bench_fail(reader, key, "unknown key '%s' in %s; put a blank after the colon", key->text,
+                          what);
+    }
+    g_autofree char *known = g_strjoinv(", ", words);
+    return bench_fail(reader, key, "unknown key '%s' in %s; it takes %s", key->text, what, known);
+}
+
+bool bench_mapping(BenchReader *reader, const BenchNode *map, const char *what, const char *keys)
+{
+    if (!map || !bench_ok(reader)) {
+        return false;
+    }
+    if (map->kind != BENCH_MAPPING) {
+        return bench_fail(reader, map, "%s must be a mapping of key: value pairs", what);
+    }
+    for (size_t i = 0; i < map->count; i++) {
+        char word[BENCH_MAX_NAME];
+        bool known = false;
+        for (const char *rest = keys; !known && next_word(&rest, word);) {
+            known = wire_keyword_equal(word, map->items[2 * i]->text);
+        }
+        if (!known) {
+            return fail_unknown_key(reader, map->items[2 * i], what, keys);
+        }
+    }
+    return true;
+}
+
+bool bench_require(BenchReader *reader, const BenchNode *map, const char *keys)
+{
+    char word[BENCH_MAX_NAME];
+    while (next_word(&keys, word)) {
+        if (!bench_child(map, word)) {
+            return bench_fail(reader, map, "'%s' is missing or has no value", word);
+        }
+    }
+    return bench_ok(reader);
+}
+
+void bench_only_if(BenchReader *reader, const BenchNode *map, const char *key, bool applies, const char *what)
+{
+    if (!applies && bench_child(map, key)) {
+        bench_fail(reader, bench_child(map, key), "'%s' is only for %s", key, what);
+    }
+}
+
+const BenchNode *bench_list(BenchReader *reader, const BenchNode *map, const char *key, size_t max_count)
+{
+    static const BenchNode nothing = {.kind = BENCH_LIST, .line = 1};
+    const BenchNode *list = bench_child(map, key);
+    if (list && list->kind != BENCH_LIST) {
+        bench_fail(reader, list, "'%s' must be a list, with a dash before each item", key);
+    } else if (list && list->count > max_count) {
+        bench_fail(reader, list->items[max_count], "'%s' has %zu items, and the limit is %zu", key,
+                   list->count, max_count);
+    }
+    return list && bench_ok(reader) ? list : &nothing;
+}
+
+const char *bench_text(BenchReader *reader, const BenchNode *map, const char *key, const char *fallback)
+{
+    const BenchNode *node = bench_child(map, key);
+    if (node && node->kind != BENCH_SCALAR) {
+        bench_fail(reader, node, "'%s' takes one value, not a list or a mapping", key);
+    }
+    return node && node->kind == BENCH_SCALAR ? node->text : fallback;
+}
+
+/* Passes a parser's verdict on, turning its error into the reader's. */
+static bool parsed(BenchReader *reader, const BenchNode *map, const char *key, GError *cause)
+{
+    return !cause || bench_fail_with(reader, bench_child(map, key), key, cause);
+}
+
+const char *bench_tag(BenchReader *reader, const BenchNode *map, const char *key, size_t size,
+                      const char *fallback)
+{
+    const char *text = bench_text(reader, map, key, NULL);
+    if (!text) {
+        return fallback;
+    }
+    GError *cause = NULL;
+    char *padded = bench_alloc(reader, map, size + 1, 1);
+    wire_parse(&wire_string, text, (uint8_t *)padded, size, &cause);
+    return parsed(reader, map, key, cause) ? g_strchomp(padded) : fallback;
+}
+
+const char *bench_name(BenchReader *reader, const BenchNode *map, const char *key, const char *fallback)
+{
+    const char *text = bench_text(reader, map, key, NULL);
+    if (!text) {
+        return fallback;
+    }
+    g_autofree char *printable = wire_printable(text);
+    if (!*text || strlen(text) > BENCH_MAX_NAME || strpbrk(text, ".[]") || strcmp(text, printable) != 0) {
+        bench_fail(reader, bench_child(map, key),
+                   "%s: '%s' must have 1 to %d printable characters, and no dot or bracket", key, text,
+                   BENCH_MAX_NAME);
+        return fallback;
+    }
+    return bench_keep_text(reader, map, text);
+}
+
+uint64_t bench_unsigned(BenchReader *reader, const BenchNode *map, const char *key, uint64_t min,
+                        uint64_t max, uint64_t fallback)
+{
+    const char *text = bench_text(reader, map, key, NULL);
+    GError *cause = NULL;
+    if (text && !wire_parse_unsigned(text, min, max, &fallback, &cause)) {
+        parsed(reader, map, key, cause);
+    }
+    return fallback;
+}
+
+double bench_real(BenchReader *reader, const BenchNode *map, const char *key, double min, double max,
+                  double fallback)
+{
+    const char *text = bench_text(reader, map, key, NULL);
+    GError *cause = NULL;
+    double value = fallback;
+    if (text && wire_parse_real(text, &value, &cause) && !(value >= min && value <= max)) {
+        wire_fail(&cause, "%s is out of range (%s to %s)", text, wire_real_text(min, false).text,
+                  wire_real_text(max, false).text);
+    }
+    return parsed(reader, map, key, cause) ? value : fallback;
+}
+
+bool bench_boolean(BenchReader *reader, const BenchNode *map, const char *key, bool fallback)
+{
+    const char *text = bench_text(reader, map, key, NULL);
+    GError *cause = NULL;
+    if (text && !wire_parse_boolean(text, &fallback, &cause)) {
+        parsed(reader, map, key, cause);
+    }
+    return fallback;
+}
+
+int64_t bench_duration(BenchReader *reader, const BenchNode *map, const char *key, int64_t min_ns,
+                       int64_t fallback_ns)
+{
+    const char *text = bench_text(reader, map, key, NULL);
+    GError *cause = NULL;
+    int64_t value_ns = fallback_ns;
+    if (text && wire_parse_duration(text, &value_ns, &cause) &&
+        (value_ns < min_ns || value_ns > BENCH_MAX_DAYS * (86400 * NS_PER_S))) {
+        wire_fail(&cause, "%s is out of range (%s to %dd)", text, wire_duration_text(min_ns).text,
+                  BENCH_MAX_DAYS);
+    }
+    return parsed(reader, map, key, cause) ? value_ns : fallback_ns;
+}
+
+uint32_t bench_ip(BenchReader *reader, const BenchNode *map, const char *key, uint32_t fallback)
+{
+    const char *text = bench_text(reader, map, key, NULL);
+    GError *cause = NULL;
+    if (text && !wire_parse_ip(text, &fallback, &cause)) {
+        parsed(reader, map, key, cause);
+    }
+    return fallback;
+}
+
+unsigned bench_choice(BenchReader *reader, const BenchNode *map, const char *key, const char *const *words,
+                      unsigned fallback)
+{
+    const char *text = bench_text(reader, map, key, NULL);
+    if (!text) {
+        return fallback;
+    }
+    for (unsigned i = 0; words[i]; i++) {
+        if (wire_keyword_equal(text, words[i])) {
+            return i;
+        }
+    }
+    g_autofree char *known = g_strjoinv(", ", (char **)words);
+    bench_fail(reader, bench_child(map, key), "%s: '%s' is not one of %s", key, text, known);
+    return fallback;
+}
+
+uint64_t bench_seed(BenchReader *reader, const BenchNode *map, uint64_t salt)
+{
+    return wire_mix(bench_unsigned(reader, map, "seed", 0, UINT64_MAX, wire_mix(reader->bench->seed) ^ salt));
+}

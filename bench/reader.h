@@ -1,0 +1,84 @@
+/* Typed, checked access to a bench's YAML tree, for the code that builds the model.
+ *
+ * The first failure is kept and later ones are ignored, and a getter that fails returns its fallback. So a
+ * run of getters needs one look at bench_ok() before anything depends on their results. */
+#ifndef BENCH_READER_H
+#define BENCH_READER_H
+
+#include "bench/bench.h"
+#include "bench/document.h"
+#include "bench/limits.h"
+
+typedef struct {
+    Bench *bench;
+    BenchScope scope;
+    size_t model_size;
+    GError *error;
+} BenchReader;
+
+static inline bool bench_ok(const BenchReader *reader)
+{
+    return reader->error == NULL;
+}
+
+/* Both return false. */
+bool bench_fail(BenchReader *reader, const BenchNode *at, const char *format, ...) G_GNUC_PRINTF(3, 4);
+/* Takes the cause from `cause`, which it frees, and names the key. */
+bool bench_fail_with(BenchReader *reader, const BenchNode *at, const char *key, GError *cause);
+void bench_warn(BenchReader *reader, int line, const char *format, ...) G_GNUC_PRINTF(3, 4);
+
+/* Zeroed memory that lives as long as the bench. Never NULL; past the limit the reader fails too. */
+void *bench_alloc(BenchReader *reader, const BenchNode *at, size_t count, size_t size);
+#define BENCH_NEW(reader, at, type, count) ((type *)bench_alloc(reader, at, count, sizeof(type)))
+const char *bench_keep_text(BenchReader *reader, const BenchNode *at, const char *text);
+WireOctets bench_keep_octets(BenchReader *reader, const BenchNode *at, WireOctets octets);
+
+/* Checks that `map` is a mapping with no keys but the blank-separated `keys`. `what` names it in messages.
+ * False for NULL too, without failing, so that an optional mapping reads as `if (bench_mapping(...))`. */
+bool bench_mapping(BenchReader *reader, const BenchNode *map, const char *what, const char *keys);
+/* Checks that the blank-separated `keys` are there. */
+bool bench_require(BenchReader *reader, const BenchNode *map, const char *keys);
+/* Refuses a key that has no meaning here: "'step' is only for a counter". */
+void bench_only_if(BenchReader *reader, const BenchNode *map, const char *key, bool applies,
+                   const char *what);
+
+/* Never NULL: an absent or faulty list has no items. */
+const BenchNode *bench_list(BenchReader *reader, const BenchNode *map, const char *key, size_t max_count);
+
+/* These return `fallback` when the key is absent. Text is valid until the reading ends. */
+const char *bench_text(BenchReader *reader, const BenchNode *map, const char *key, const char *fallback);
+/* Printable ASCII that fits `size` characters on the wire; lives as long as the bench. */
+const char *bench_tag(BenchReader *reader, const BenchNode *map, const char *key, size_t size,
+                      const char *fallback);
+/* A name that can stand in a path such as DEVICE.name; lives as long as the bench. */
+const char *bench_name(BenchReader *reader, const BenchNode *map, const char *key, const char *fallback);
+uint64_t bench_unsigned(BenchReader *reader, const BenchNode *map, const char *key, uint64_t min,
+                        uint64_t max, uint64_t fallback);
+double bench_real(BenchReader *reader, const BenchNode *map, const char *key, double min, double max,
+                  double fallback);
+bool bench_boolean(BenchReader *reader, const BenchNode *map, const char *key, bool fallback);
+int64_t bench_duration(BenchReader *reader, const BenchNode *map, const char *key, int64_t min_ns,
+                       int64_t fallback_ns);
+uint32_t bench_ip(BenchReader *reader, const BenchNode *map, const char *key, uint32_t fallback);
+/* The index among the NULL-terminated `words`. */
+unsigned bench_choice(BenchReader *reader, const BenchNode *map, const char *key, const char *const *words,
+                      unsigned fallback);
+/* From the key "seed", or else from the bench's seed and `salt`. */
+uint64_t bench_seed(BenchReader *reader, const BenchNode *map, uint64_t salt);
+
+static inline uint8_t bench_uint8(BenchReader *reader, const BenchNode *map, const char *key,
+                                  uint8_t fallback)
+{
+    return (uint8_t)bench_unsigned(reader, map, key, 0, UINT8_MAX, fallback);
+}
+
+static inline uint16_t bench_uint16(BenchReader *reader, const BenchNode *map, const char *key, uint16_t min,
+                                    uint16_t fallback)
+{
+    return (uint16_t)bench_unsigned(reader, map, key, min, UINT16_MAX, fallback);
+}
+
+/* signal.c. `salt` tells this signal's noise from that of others. */
+BenchSignal bench_read_signal(BenchReader *reader, const BenchNode *map, const WireType *type, uint64_t salt);
+
+#endif

@@ -1,0 +1,24 @@
+/* Typed values in a bench: shapes, their contents, and the signals that drive them. */
+#ifndef BENCH_VALUE_H
+#define BENCH_VALUE_H
+
+#include "bench/bench.h"
+
+/* A variable's type and first value. */
+typedef struct {
+    WireShape shape;
+    const uint8_t *initial;
+    const BenchSignal *signals;
+    size_t signal_count;
+} BenchValue;
+
+/* Writes what the signals give at this time into `octets`, and leaves the other members alone. */
+void bench_value_sample(const BenchValue *value, int64_t elapsed_ns, uint8_t *octets);
+
+/* Test data. The period is prime, so a segment that is lost or out of place shows. */
+static inline uint8_t bench_pattern_octet(uint64_t index)
+{
+    return (uint8_t)(index % 251);
+}
+
+#endif

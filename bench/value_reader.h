@@ -1,0 +1,32 @@
+/* Reads types and values, for any protocol's variables. */
+#ifndef BENCH_VALUE_READER_H
+#define BENCH_VALUE_READER_H
+
+#include "bench/reader.h"
+#include "bench/value.h"
+
+#define BENCH_SHAPE_KEYS "type length count members"
+#define BENCH_VALUE_KEYS BENCH_SHAPE_KEYS " value signal"
+#define BENCH_CONTENT_KEYS "file data pattern"
+
+/* What a protocol can carry. */
+typedef struct {
+    const WireType *const *types;
+    size_t max_size;
+} BenchTypes;
+
+/* From BENCH_SHAPE_KEYS. */
+WireShape bench_read_shape(BenchReader *reader, const BenchNode *map, const BenchTypes *types);
+
+/* From BENCH_VALUE_KEYS. `salt` tells this variable's noise from that of others. */
+BenchValue bench_read_value(BenchReader *reader, const BenchNode *map, const BenchTypes *types,
+                            uint64_t salt);
+
+/* Writes `node` into `octets`. Unless `complete`, members that a mapping leaves out keep what they hold. */
+void bench_fill(BenchReader *reader, const BenchNode *node, const char *key, const WireShape *shape,
+                bool complete, uint8_t *octets);
+
+/* From BENCH_CONTENT_KEYS. The data pointer is NULL when there is none of them. */
+WireOctets bench_read_content(BenchReader *reader, const BenchNode *map, size_t max_size);
+
+#endif

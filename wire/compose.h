@@ -1,0 +1,11 @@
+/* Octets from field=value pairs, for people who need a PDU that no command makes. */
+#ifndef WIRE_COMPOSE_H
+#define WIRE_COMPOSE_H
+
+#include "wire/layout.h"
+
+/* Appends the layout's rows to `out`. `pairs` is a NULL-terminated list of "field=value". A field that is not
+ * given is zero or blank, except that a count follows its data. */
+bool wire_compose(const WireLayout *layout, const char *const *pairs, GByteArray *out, GError **error);
+
+#endif
