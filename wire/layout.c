@@ -236,7 +236,7 @@ size_t wire_layout_size(const WireLayout *layout)
 const char *wire_field_key(const WireField *field)
 {
     const char *dot = strrchr(field->name, '.');
-    return dot ? dot + 1 : field->name;
+    return field->key ? field->key : dot ? dot + 1 : field->name;
 }
 
 WireShape wire_layout_shape(const WireLayout *layout, WireMember *members)

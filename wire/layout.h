@@ -22,6 +22,7 @@ typedef struct {
     const WireType *type;
     const WireName *names; /* if given, a value without a name is out of range */
     const char *unit;
+    const char *key; /* see wire_field_key(); needed only where the last word alone is unclear */
 } WireField;
 
 enum {

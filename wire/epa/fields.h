@@ -21,10 +21,10 @@
     X(DEVICE_TYPE, "device_type", "Device type", .type = &wire_uint8) \
     X(ANNUNCIATION_INTERVAL, "annunciation_interval", "Annunciation interval", .type = &wire_uint16, .unit = "ms") \
     X(ANNUNCIATION_VERSION, "annunciation_version", "Annunciation version", .type = &wire_uint16) \
-    X(REDUNDANCY_NUMBER, "redundancy.number", "Redundancy number", .type = &wire_uint8) \
-    X(REDUNDANCY_STATE, "redundancy.state", "Redundancy state", .type = &wire_uint8, .names = epa_redundancy_names) \
-    X(REDUNDANCY_MAX, "redundancy.max", "Maximum redundancy number", .type = &wire_uint8) \
-    X(REDUNDANCY_PORT, "redundancy.port", "LAN redundancy port", .type = &wire_uint16) \
+    X(REDUNDANCY_NUMBER, "redundancy.number", "Redundancy number", .type = &wire_uint8, .key = "redundancy_number") \
+    X(REDUNDANCY_STATE, "redundancy.state", "Redundancy state", .type = &wire_uint8, .names = epa_redundancy_names, .key = "redundancy_state") \
+    X(REDUNDANCY_MAX, "redundancy.max", "Maximum redundancy number", .type = &wire_uint8, .key = "redundancy_max") \
+    X(REDUNDANCY_PORT, "redundancy.port", "LAN redundancy port", .type = &wire_uint16, .key = "redundancy_port") \
     X(ACTIVE_IP, "active_ip", "Active IP address", .type = &wire_ipv4) \
     X(ERROR_CLASS, "error.class", "Error class", .type = &wire_uint8, .names = epa_error_class_names) \
     X(ERROR_CODE, "error.code", "Error code", .type = &wire_uint8) \

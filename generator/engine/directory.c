@@ -1,0 +1,147 @@
+/* Finds the stations that a packet concerns, at a cost that does not grow with the bench. */
+#include "generator/engine/internal.h"
+
+typedef struct {
+    uint64_t topic;
+    GPtrArray *stations;
+} Listeners;
+
+struct Directory {
+    GHashTable *by_mac, *by_ip;
+    GHashTable *by_topic; /* Listeners */
+    GPtrArray *topics;    /* by station index: a GArray of what it hears */
+    GPtrArray *observers;
+    GPtrArray *spokesmen; /* one station of each protocol, to name a packet's topics */
+    GPtrArray *audience;
+};
+
+static void free_listeners(void *listeners)
+{
+    g_ptr_array_unref(((Listeners *)listeners)->stations);
+    g_free(listeners);
+}
+
+Directory *directory_new(void)
+{
+    Directory *directory = g_new(Directory, 1);
+    *directory = (Directory){
+        .by_mac = g_hash_table_new(g_int64_hash, g_int64_equal),
+        .by_ip = g_hash_table_new_full(g_int_hash, g_int_equal, g_free, NULL),
+        .by_topic = g_hash_table_new_full(g_int64_hash, g_int64_equal, NULL, free_listeners),
+        .topics = g_ptr_array_new_with_free_func((GDestroyNotify)g_array_unref),
+        .observers = g_ptr_array_new(),
+        .spokesmen = g_ptr_array_new(),
+        .audience = g_ptr_array_new(),
+    };
+    return directory;
+}
+
+void directory_free(Directory *directory)
+{
+    g_hash_table_unref(directory->by_mac);
+    g_hash_table_unref(directory->by_ip);
+    g_hash_table_unref(directory->by_topic);
+    g_ptr_array_unref(directory->topics);
+    g_ptr_array_unref(directory->observers);
+    g_ptr_array_unref(directory->spokesmen);
+    g_ptr_array_unref(directory->audience);
+    g_free(directory);
+}
+
+static gboolean same_protocol(const void *a, const void *b)
+{
+    return ((const Station *)a)->ops == ((const Station *)b)->ops;
+}
+
+void directory_add(Directory *directory, Station *station)
+{
+    g_hash_table_insert(directory->by_mac, &station->setup.mac, station);
+    g_ptr_array_add(directory->topics, g_array_new(FALSE, FALSE, sizeof(uint64_t)));
+    directory_set_ip(directory, station, 0, station->setup.ip);
+    if (station->setup.observer) {
+        g_ptr_array_add(directory->observers, station);
+    } else if (station->ops->topics_of &&
+               !g_ptr_array_find_with_equal_func(directory->spokesmen, station, same_protocol, NULL)) {
+        g_ptr_array_add(directory->spokesmen, station);
+    }
+}
+
+void directory_set_ip(Directory *directory, Station *station, uint32_t old_ip, uint32_t new_ip)
+{
+    if (directory_by_ip(directory, old_ip) == station) {
+        g_hash_table_remove(directory->by_ip, &old_ip);
+    }
+    if (new_ip && !directory_by_ip(directory, new_ip)) {
+        g_hash_table_insert(directory->by_ip, g_memdup2(&new_ip, sizeof new_ip), station);
+    }
+}
+
+void directory_set_topics(Directory *directory, Station *station, const uint64_t *topics, size_t count)
+{
+    GArray *heard = directory->topics->pdata[station->index];
+    for (guint i = 0; i < heard->len; i++) {
+        Listeners *listeners = g_hash_table_lookup(directory->by_topic, &g_array_index(heard, uint64_t, i));
+        g_ptr_array_remove(listeners->stations, station);
+        if (listeners->stations->len == 0) {
+            g_hash_table_remove(directory->by_topic, &listeners->topic);
+        }
+    }
+    g_array_set_size(heard, 0);
+    for (size_t i = 0; i < count; i++) {
+        Listeners *listeners = g_hash_table_lookup(directory->by_topic, &topics[i]);
+        if (!listeners) {
+            listeners = g_new(Listeners, 1);
+            *listeners = (Listeners){topics[i], g_ptr_array_new()};
+            g_hash_table_insert(directory->by_topic, &listeners->topic, listeners);
+        }
+        GPtrArray *stations = listeners->stations;
+        if (stations->len == 0 || stations->pdata[stations->len - 1] != station) {
+            g_ptr_array_add(stations, station);
+            g_array_append_val(heard, topics[i]);
+        }
+    }
+}
+
+Station *directory_by_mac(const Directory *directory, WireMac mac)
+{
+    return g_hash_table_lookup(directory->by_mac, &mac);
+}
+
+Station *directory_by_ip(const Directory *directory, uint32_t ip)
+{
+    return g_hash_table_lookup(directory->by_ip, &ip);
+}
+
+const GPtrArray *directory_audience(Directory *directory, const GPtrArray *everyone, const Packet *packet)
+{
+    GPtrArray *audience = directory->audience;
+    g_ptr_array_set_size(audience, 0);
+    Arp arp;
+    if (frame_parse_arp(packet, &arp)) {
+        g_ptr_array_add(audience, directory_by_ip(directory, arp.target.ip));
+        g_ptr_array_add(audience,
+                        arp.sender.ip == arp.target.ip ? NULL : directory_by_ip(directory, arp.sender.ip));
+        return audience;
+    }
+    if (packet->route.carrier == CARRIER_UDP && packet->route.destination.port == DHCP_CLIENT_PORT) {
+        return everyone;
+    }
+    for (guint i = 0; i < directory->spokesmen->len; i++) {
+        const Station *spokesman = directory->spokesmen->pdata[i];
+        uint64_t topics[MAX_TOPICS];
+        int count = spokesman->ops->topics_of(spokesman->device, packet, topics);
+        if (count == TOPICS_EVERYONE) {
+            return everyone;
+        }
+        for (int j = 0; j < count; j++) {
+            const Listeners *listeners = g_hash_table_lookup(directory->by_topic, &topics[j]);
+            if (listeners) {
+                g_ptr_array_extend(audience, listeners->stations, NULL, NULL);
+            }
+        }
+    }
+    if (directory->observers->len > 0) {
+        g_ptr_array_extend(audience, directory->observers, NULL, NULL);
+    }
+    return audience;
+}

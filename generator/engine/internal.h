@@ -1,0 +1,89 @@
+/* What the parts of the engine call in each other. Devices use station.h, and programs engine.h. */
+#ifndef GENERATOR_ENGINE_INTERNAL_H
+#define GENERATOR_ENGINE_INTERNAL_H
+
+#include "generator/engine/engine.h"
+#include "generator/engine/heap.h"
+
+typedef struct Directory Directory;
+
+/* A frame on its way to other stations of the bench. */
+typedef struct {
+    Packet packet;
+    const Station *sender;
+    uint8_t frame[MAX_FRAME_SIZE];
+} InFlight;
+
+struct Engine {
+    EngineSetup setup;
+    Heap timers;     /* stations by their next deadline */
+    Heap waiting;    /* stations with a queued message, by when their phase opens */
+    Heap contenders; /* stations whose phase is open, by priority and age */
+    int64_t wire_free_ns;
+    int64_t system_offset_ns;
+    GPtrArray *stations;
+    Directory *directory;
+    Framer *framer;
+    GPtrArray *in_flight; /* reused; the first `in_flight_count` are waiting */
+    guint in_flight_count;
+};
+
+/* engine.c */
+void engine_send(Station *sender, const Packet *packet, FrameHeader *header, int64_t due_ns, int64_t now_ns);
+/* The station's queues, phases or clock changed. */
+void engine_requeue(Station *station);
+
+/* directory.c: who has which address, and who hears which topic. */
+Directory *directory_new(void);
+void directory_free(Directory *directory);
+void directory_add(Directory *directory, Station *station);
+void directory_set_ip(Directory *directory, Station *station, uint32_t old_ip, uint32_t new_ip);
+void directory_set_topics(Directory *directory, Station *station, const uint64_t *topics, size_t count);
+Station *directory_by_mac(const Directory *directory, WireMac mac);
+Station *directory_by_ip(const Directory *directory, uint32_t ip);
+/* The stations that a broadcast or multicast concerns, valid until the next call. */
+const GPtrArray *directory_audience(Directory *directory, const GPtrArray *everyone, const Packet *packet);
+
+/* station.c */
+void station_free(Station *station);
+void station_power(Station *station, bool on, int64_t now_ns);
+void station_set_ip(Station *station, uint32_t ip, int64_t now_ns);
+void station_receive(Station *station, const Packet *packet, int64_t now_ns);
+void station_advance(Station *station, int64_t now_ns);
+void station_shift_clock(Station *station, int64_t step_ns, int64_t now_ns);
+
+/* outbox.c */
+void outbox_add(Station *station, Outgoing *outgoing);
+void outbox_give_up(Station *station, Outgoing *outgoing, int64_t now_ns);
+void outbox_clear(Station *station);
+const Outgoing *outbox_first(const Station *station);
+/* The earliest time, from `now_ns`, at which the first message fits the non-periodic phase. */
+int64_t outbox_opens_ns(const Station *station, int64_t now_ns);
+void outbox_send_first(Station *station, int64_t now_ns);
+Outgoing *outgoing_new(const Packet *packet, int64_t now_ns);
+
+/* faults.c */
+struct Faults *faults_new(const StationSetup *setup);
+void faults_free(struct Faults *faults);
+void faults_drop_delayed(struct Faults *faults);
+int64_t faults_advance(Station *station, int64_t now_ns);
+bool faults_block_incoming(Station *station, const Packet *packet, int64_t now_ns);
+void faults_send(Station *station, const Packet *packet, FrameHeader *header, int64_t due_ns, int64_t now_ns);
+
+/* neighbours.c: ARP */
+void neighbours_free(struct Neighbours *neighbours);
+/* The MAC address for an IP address, or 0 after starting to ask for it. */
+WireMac neighbours_find(Station *station, uint32_t ip, int64_t now_ns);
+void neighbours_hold(Station *station, Outgoing *outgoing, bool reserved, int64_t now_ns);
+void neighbours_probe(Station *station, int64_t now_ns);
+void neighbours_receive(Station *station, const Arp *arp, int64_t now_ns);
+int64_t neighbours_advance(Station *station, int64_t now_ns);
+
+/* dhcp.c */
+enum { DHCP_SERVER_PORT = 67, DHCP_CLIENT_PORT = 68 };
+struct Dhcp *dhcp_new(int64_t now_ns);
+void dhcp_receive(Station *station, const Packet *packet, int64_t now_ns);
+void dhcp_decline(Station *station, uint32_t ip, int64_t now_ns);
+int64_t dhcp_advance(Station *station, int64_t now_ns);
+
+#endif

@@ -1,0 +1,195 @@
+#include "generator/engine/internal.h"
+
+/* Whatever changed, the device gets a turn in which to name its new deadline. */
+static void wake_device(Station *station, int64_t now_ns)
+{
+    station->device_due_ns = station->powered ? now_ns : NEVER_NS;
+}
+
+static void forget_network(Station *station)
+{
+    outbox_clear(station);
+    g_clear_pointer(&station->neighbours, neighbours_free);
+    faults_drop_delayed(station->faults);
+}
+
+void station_free(Station *station)
+{
+    if (station->device) {
+        station->ops->free(station->device);
+    }
+    forget_network(station);
+    faults_free(station->faults);
+    g_free(station->dhcp);
+    g_free(station);
+}
+
+void station_set_ip(Station *station, uint32_t ip, int64_t now_ns)
+{
+    /* A fixed address stays listed while the device is off, so that requests to it show in a capture. */
+    if (station->setup.dhcp) {
+        directory_set_ip(station->engine->directory, station, station->ip, ip);
+    }
+    station->ip = ip;
+    forget_network(station);
+    engine_requeue(station);
+    if (ip && station->engine->setup.has_outside && !station->setup.observer) {
+        neighbours_probe(station, now_ns);
+    }
+    if (station->ops->address_changed) {
+        station->ops->address_changed(station->device, now_ns);
+    }
+    wake_device(station, now_ns);
+}
+
+void station_power(Station *station, bool on, int64_t now_ns)
+{
+    if (!on) {
+        station_set_ip(station, 0, now_ns);
+        g_clear_pointer(&station->dhcp, g_free);
+    }
+    station->powered = on;
+    station->follows_system_clock = true;
+    station->clock = (DeviceClock){station->engine->system_offset_ns, now_ns, station->clock.drift};
+    if (station->ops->power) {
+        station->ops->power(station->device, on, now_ns);
+    }
+    if (on && station->setup.dhcp) {
+        station->dhcp = dhcp_new(now_ns);
+    } else if (on && station->setup.ip) {
+        station_set_ip(station, station->setup.ip, now_ns);
+    }
+    wake_device(station, now_ns);
+}
+
+static void advance_own_timers(Station *station, int64_t now_ns)
+{
+    int64_t due_ns = NEVER_NS;
+    if (station->faults) {
+        due_ns = faults_advance(station, now_ns);
+    } else if (!station->powered) {
+        station_power(station, true, now_ns);
+    }
+    if (station->dhcp) {
+        int64_t dhcp_ns = dhcp_advance(station, now_ns);
+        due_ns = MIN(due_ns, dhcp_ns);
+    }
+    if (station->neighbours) {
+        int64_t arp_ns = neighbours_advance(station, now_ns);
+        due_ns = MIN(due_ns, arp_ns);
+    }
+    station->own_due_ns = due_ns;
+}
+
+void station_advance(Station *station, int64_t now_ns)
+{
+    if (station->own_due_ns <= now_ns) {
+        advance_own_timers(station, now_ns);
+    }
+    if (station->device_due_ns <= now_ns) {
+        station->device_due_ns = station->powered ? station->ops->advance(station->device, now_ns) : NEVER_NS;
+    }
+}
+
+static void answer_ping(Station *station, const Packet *request, int64_t now_ns)
+{
+    enum {
+        ECHO_REPLY = 0,
+        ECHO_REQUEST = 8,
+        ICMP_HEADER_SIZE = 8,
+        MAX_ICMP_SIZE = MAX_DATAGRAM_SIZE + ICMP_HEADER_SIZE
+    };
+    size_t size = request->payload.size;
+    if (size < ICMP_HEADER_SIZE || size > MAX_ICMP_SIZE || request->payload.data[0] != ECHO_REQUEST ||
+        request->route.destination.ip != station->ip) {
+        return;
+    }
+    uint8_t reply[MAX_ICMP_SIZE];
+    memcpy(reply, request->payload.data, size);
+    wire_put_be(reply, 4, ECHO_REPLY);
+    wire_put_be(reply + 2, 2, checksum_finish(checksum_add(0, reply, size)));
+    station_queue(station, &(Packet){route_reply(&request->route), {reply, size}}, PRIORITY_ICMP_DHCP, 0,
+                  false, now_ns);
+}
+
+static bool is_addressed(const Station *station, const Route *route)
+{
+    uint32_t ip = route->destination.ip;
+    if (route->carrier == CARRIER_ETHERNET || station->setup.observer) {
+        return true;
+    }
+    return station->ip &&
+           (ip == station->ip || wire_ip_is_group(ip) ||
+            (wire_mac_is_group(route->destination.mac) && wire_ip_is_broadcast_for(ip, station->ip)));
+}
+
+void station_receive(Station *station, const Packet *packet, int64_t now_ns)
+{
+    const Route *route = &packet->route;
+    /* An answer to a group address would reach everyone. */
+    if (!station->powered || wire_mac_is_group(route->source.mac) || wire_ip_is_group(route->source.ip) ||
+        (station->faults && faults_block_incoming(station, packet, now_ns))) {
+        return;
+    }
+    station->counts[COUNT_RECEIVED]++;
+    Arp arp;
+    if (route->ethertype == ETHERTYPE_OF_ARP && frame_parse_arp(packet, &arp)) {
+        neighbours_receive(station, &arp, now_ns);
+    } else if (station->dhcp && route->carrier == CARRIER_UDP &&
+               route->destination.port == DHCP_CLIENT_PORT) {
+        dhcp_receive(station, packet, now_ns);
+    } else if (!is_addressed(station, route)) {
+        return;
+    } else if (route->carrier == CARRIER_ICMP) {
+        if (!station->setup.observer) {
+            answer_ping(station, packet, now_ns);
+        }
+    } else {
+        station->ops->receive(station->device, packet, now_ns);
+        station->device_due_ns = station->ops->advance(station->device, now_ns);
+    }
+}
+
+void station_listen(Station *station, const uint64_t *topics, size_t count)
+{
+    directory_set_topics(station->engine->directory, station, topics, count);
+}
+
+void station_shift_clock(Station *station, int64_t step_ns, int64_t now_ns)
+{
+    station->clock.offset_ns += step_ns;
+    if (station->ops->clock_stepped) {
+        station->ops->clock_stepped(station->device, step_ns, now_ns);
+    }
+    engine_requeue(station);
+    wake_device(station, now_ns);
+}
+
+void station_step_clock(Station *station, int64_t step_ns, int64_t now_ns)
+{
+    station->follows_system_clock = false;
+    station_shift_clock(station, step_ns, now_ns);
+}
+
+void station_follow_system_clock(Station *station, int64_t now_ns)
+{
+    if (!station->follows_system_clock) {
+        station->follows_system_clock = true;
+        station_shift_clock(
+            station, now_ns + station->engine->system_offset_ns - station_local_ns(station, now_ns), now_ns);
+    }
+}
+
+int64_t station_start_ns(const Station *station)
+{
+    return station->engine->setup.start_ns;
+}
+
+void station_report(const Station *station, int64_t now_ns, const char *format, ...)
+{
+    va_list arguments;
+    va_start(arguments, format);
+    g_autofree char *text = g_strdup_vprintf(format, arguments);
+    va_end(arguments);
+    station->engine->setup.report(station->engine->setup.context, station, now_ns, text);
+}
