@@ -1,0 +1,3 @@
+#include "generator/captures/commands.h"
+
+const CommandGroup capture_commands = {"Replay and test", {NULL}};

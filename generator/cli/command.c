@@ -1,0 +1,136 @@
+#include "generator/cli/command.h"
+
+#include <stdlib.h>
+
+#include "bench/limits.h"
+
+/* Stands for the minus of a negative number while GLib looks for options. */
+#define HIDDEN_MINUS '\x01'
+
+bool command_misused(const Command *command, GError **error, const char *format, ...)
+{
+    va_list arguments;
+    va_start(arguments, format);
+    g_autofree char *cause = g_strdup_vprintf(format, arguments);
+    va_end(arguments);
+    return fail(error, EXIT_BAD_INPUT, "%s: %s. See: epagen %s --help", command->name, cause, command->name);
+}
+
+static bool is_negative_number(const char *word)
+{
+    return word[0] == '-' &&
+           (g_ascii_isdigit(word[1]) || word[1] == '.' || g_ascii_strcasecmp(word, "-inf") == 0);
+}
+
+static void restore_minus(char *word)
+{
+    if (word && word[0] == HIDDEN_MINUS) {
+        word[0] = '-';
+    }
+}
+
+static void each_text(const GOptionEntry *const *tables, void (*visit)(char *))
+{
+    for (; *tables; tables++) {
+        for (const GOptionEntry *entry = *tables; entry->long_name; entry++) {
+            if (entry->arg == G_OPTION_ARG_FILENAME) {
+                visit(*(char **)entry->arg_data);
+            }
+            char **list = entry->arg == G_OPTION_ARG_FILENAME_ARRAY ? *(char ***)entry->arg_data : NULL;
+            for (; list && *list; list++) {
+                visit(*list);
+            }
+        }
+    }
+}
+
+void options_clear(const GOptionEntry *const *tables)
+{
+    for (; *tables; tables++) {
+        for (const GOptionEntry *entry = *tables; entry->long_name; entry++) {
+            if (entry->arg == G_OPTION_ARG_FILENAME) {
+                g_clear_pointer((char **)entry->arg_data, g_free);
+            } else if (entry->arg == G_OPTION_ARG_FILENAME_ARRAY) {
+                g_clear_pointer((char ***)entry->arg_data, g_strfreev);
+            }
+        }
+    }
+}
+
+GStrv command_parse(const Command *command, char **arguments, const GOptionEntry *const *tables, guint min,
+                    guint max, GError **error)
+{
+    g_auto(GStrv) words = NULL;
+    gboolean help = FALSE;
+    const GOptionEntry own[] = {
+        FLAG_OPTION("help", 'h', &help, "Show this help"),
+        {G_OPTION_REMAINING, 0, 0, G_OPTION_ARG_FILENAME_ARRAY, &words, NULL, NULL},
+        {0},
+    };
+    g_autoptr(GOptionContext) context = g_option_context_new(command->arguments);
+    g_option_context_set_help_enabled(context, FALSE);
+    g_option_context_set_summary(context, command->summary);
+    g_option_context_set_description(context, command->details);
+    for (const GOptionEntry *const *table = tables; *table; table++) {
+        g_option_context_add_main_entries(context, *table, NULL);
+    }
+    g_option_context_add_main_entries(context, own, NULL);
+
+    g_auto(GStrv) copy = g_strdupv(arguments);
+    for (char **word = copy; *word; word++) {
+        if (is_negative_number(*word)) {
+            **word = HIDDEN_MINUS;
+        }
+    }
+    g_autoptr(GError) cause = NULL;
+    if (!g_option_context_parse_strv(context, &copy, &cause)) {
+        command_misused(command, error, "%s", cause->message);
+        return NULL;
+    }
+    if (help) {
+        g_autofree char *text = g_option_context_get_help(context, TRUE, NULL);
+        terminal_write(text);
+        exit(terminal_flush(NULL) ? EXIT_DONE : EXIT_IO);
+    }
+    words = words ? words : g_new0(char *, 1);
+    each_text(tables, restore_minus);
+    each_text((const GOptionEntry *const[]){own, NULL}, restore_minus);
+    if (g_strv_length(words) < min) {
+        command_misused(command, error, "it takes %s", command->arguments);
+        return NULL;
+    }
+    if (g_strv_length(words) > max) {
+        command_misused(command, error, "unexpected argument '%s'", words[max]);
+        return NULL;
+    }
+    return g_steal_pointer(&words);
+}
+
+static bool name_option(bool parsed, const char *option, GError **error)
+{
+    if (!parsed) {
+        g_prefix_error(error, "%s: ", option);
+    }
+    return parsed;
+}
+
+bool option_duration(const char *option, const char *text, int64_t min_ns, int64_t *value_ns, GError **error)
+{
+    return !text ||
+           name_option(wire_parse_duration(text, value_ns, error) &&
+                           ((*value_ns >= min_ns && *value_ns <= BENCH_MAX_DAYS * (86400 * NS_PER_S)) ||
+                            wire_fail(error, "%s is out of range (%s to %dd)", text,
+                                      wire_duration_text(min_ns).text, BENCH_MAX_DAYS)),
+                       option, error);
+}
+
+bool option_unsigned(const char *option, const char *text, uint64_t min, uint64_t max, uint64_t *value,
+                     GError **error)
+{
+    return !text || name_option(wire_parse_unsigned(text, min, max, value, error), option, error);
+}
+
+bool option_ip(const char *option, const char *text, uint32_t *ip, GError **error)
+{
+    return !text || name_option(wire_parse_ip(text, ip, error), option, error);
+}

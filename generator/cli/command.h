@@ -1,0 +1,61 @@
+/* epagen's subcommands, and how they read their arguments. */
+#ifndef GENERATOR_CLI_COMMAND_H
+#define GENERATOR_CLI_COMMAND_H
+
+#include "generator/cli/terminal.h"
+
+typedef struct Command Command;
+struct Command {
+    const char *name;
+    const char *arguments; /* "BENCH" */
+    const char *summary;   /* one line for the list of commands */
+    const char *details;   /* the end of --help, with an example */
+    /* `arguments` starts with the command's name. Setting `error` is enough to fail: the caller reports it
+     * and exits with its status, whatever is returned. */
+    ExitStatus (*run)(const Command *command, char **arguments, GError **error);
+};
+
+/* Commands that the help lists under one heading. */
+typedef struct {
+    const char *heading;
+    const Command *commands[16]; /* ends with NULL */
+} CommandGroup;
+
+/* Parses the options of the NULL-terminated `tables`, and returns the other words, of which there must be
+ * from `min` to `max`. A negative number is such a word. --help prints and exits.
+ *
+ * Use G_OPTION_ARG_FILENAME for text, which passes it on whatever the locale. */
+GStrv command_parse(const Command *command, char **arguments, const GOptionEntry *const *tables, guint min,
+                    guint max, GError **error);
+
+/* Fails as bad usage, pointing to --help. */
+bool command_misused(const Command *command, GError **error, const char *format, ...) G_GNUC_PRINTF(3, 4);
+
+/* These leave the value alone when `text` is NULL, and name the option in their error. */
+bool option_duration(const char *option, const char *text, int64_t min_ns, int64_t *value_ns, GError **error);
+bool option_unsigned(const char *option, const char *text, uint64_t min, uint64_t max, uint64_t *value,
+                     GError **error);
+bool option_ip(const char *option, const char *text, uint32_t *ip, GError **error);
+
+/* Frees the text that parsing stored through the tables. */
+void options_clear(const GOptionEntry *const *tables);
+
+/* Declares `name` as a list of option tables that is cleared on leaving the scope. Declare it after the
+ * tables. */
+typedef const GOptionEntry *const *OptionTables;
+G_DEFINE_AUTO_CLEANUP_FREE_FUNC(OptionTables, options_clear, NULL)
+#define OPTION_TABLES(name, ...)                                   \
+    const GOptionEntry *const name##_list[] = {__VA_ARGS__, NULL}; \
+    g_auto(OptionTables) name = name##_list
+
+#define TEXT_OPTION(name, letter, variable, placeholder, help)              \
+    {                                                                       \
+        name, letter, 0, G_OPTION_ARG_FILENAME, variable, help, placeholder \
+    }
+#define FLAG_OPTION(name, letter, variable, help)                \
+    {                                                            \
+        name, letter, 0, G_OPTION_ARG_NONE, variable, help, NULL \
+    }
+#define JSON_OPTION(variable) FLAG_OPTION("json", 0, variable, "Print the result as JSON")
+
+#endif

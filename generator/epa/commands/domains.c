@@ -1,0 +1,96 @@
+/* epagen download and epagen upload */
+#include "bench/source.h"
+#include "generator/cli/output_file.h"
+#include "generator/epa/client/transfer.h"
+#include "generator/epa/commands/tool.h"
+
+/* `file` takes an upload. A download has its content in `first`. */
+static ExitStatus transfer_domain(Tool *tool, const EpaMessage *first, OutputFile *file, GError **error)
+{
+    const char *verb = file ? "upload" : "download";
+    Route route = tool_route(tool, first->service);
+    g_autoptr(GChecksum) digest = g_checksum_new(G_CHECKSUM_SHA256);
+    EpaTransfer transfer = epa_transfer_begin(first);
+    EpaTransferState state = EPA_TRANSFER_GOES_ON;
+    EpaReply reply;
+    while (state == EPA_TRANSFER_GOES_ON) {
+        EpaOutcome outcome = epa_session_call(tool->session, &route, &transfer.request, &reply);
+        WireOctets segment = file ? reply.arrival.message.data : transfer.request.data;
+        if (outcome == EPA_ANSWERED && segment.size > 0) {
+            g_checksum_update(digest, segment.data, (gssize)segment.size);
+            if (file && !output_file_write(file, segment)) {
+                break;
+            }
+        }
+        state = epa_transfer_take(&transfer, &(EpaAnswer){outcome, &reply.arrival});
+        terminal_progress(verb, transfer.done, first->data.size);
+    }
+    if (state == EPA_TRANSFER_FAILED) {
+        tool_fail(tool, first->service, &reply, error);
+        g_prefix_error(error, "the %s failed after %zu octets: ", verb, transfer.done);
+        return EXIT_REFUSED;
+    }
+    if (state == EPA_TRANSFER_ENDLESS) {
+        fail(error, EXIT_REFUSED, "the upload has no end: DataNumber ran out after %zu octets",
+             transfer.done);
+        return EXIT_REFUSED;
+    }
+    if (file && !output_file_commit(file, error)) {
+        return EXIT_IO;
+    }
+    g_autoptr(JsonObject) result = tool_result(tool);
+    result_count(result, "app", first->dst_app);
+    result_count(result, "object", first->dst_object);
+    result_count(result, "octets", transfer.done);
+    result_count(result, "segments", transfer.request.data_number + 1U);
+    result_text(result, "sha256", g_checksum_get_string(digest));
+    return tool_print(tool, result, "%sed %zu octets, SHA-256 %s", verb, transfer.done,
+                      g_checksum_get_string(digest));
+}
+
+static ExitStatus transfer(const Command *command, char **arguments, GError **error)
+{
+    ToolOptions options = {0};
+    const GOptionEntry entries[] = {TOOL_OPTIONS(&options), {0}};
+    OPTION_TABLES(tables, entries);
+    g_auto(GStrv) words = command_parse(command, arguments, tables, 3, 3, error);
+    g_autoptr(Tool) tool = words ? tool_new(&options, words[0], error) : NULL;
+    BenchEpaPlace place;
+    if (!tool || !tool_resolve(tool, words[1], BENCH_DOMAIN, &place, error)) {
+        return EXIT_BAD_INPUT;
+    }
+    bool upload = command == &upload_command;
+    EpaMessage first = {upload ? EPA_DOMAIN_UPLOAD : EPA_DOMAIN_DOWNLOAD, .dst_app = place.app,
+                        .dst_object = place.id};
+    g_autoptr(OutputFile) file = upload ? output_file_open(words[2], error) : NULL;
+    g_autoptr(GBytes) content = upload ? NULL
+                                       : bench_read_file(strcmp(words[2], "-") == 0 ? "/dev/stdin" : words[2],
+                                                         BENCH_EPA_MAX_DOMAIN, error);
+    if (content) {
+        first.data = (WireOctets){g_bytes_get_data(content, NULL), g_bytes_get_size(content)};
+    }
+    return (file || content) && tool_connect(tool, error) ? transfer_domain(tool, &first, file, error)
+                                                          : EXIT_IO;
+}
+
+const Command download_command = {
+    "download",
+    "ADDRESS DOMAIN FILE",
+    "Load a file into a device's domain",
+    "As in the standard, a download goes to the device. DOMAIN is APP/OBJECT, or with --bench a name.\n"
+    "FILE may be - for stdin.\n\n"
+    "Example:\n"
+    "  epagen download 192.0.2.11 1/30 firmware.bin\n",
+    transfer,
+};
+
+const Command upload_command = {
+    "upload",
+    "ADDRESS DOMAIN FILE",
+    "Save a device's domain to a file",
+    "DOMAIN is APP/OBJECT, or with --bench a name. FILE may be - for stdout. If the upload fails, an\n"
+    "existing FILE stays as it was.\n\n"
+    "Example:\n"
+    "  epagen upload 192.0.2.11 1/30 backup.bin\n",
+    transfer,
+};

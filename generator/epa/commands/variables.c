@@ -1,0 +1,278 @@
+/* epagen read and epagen write */
+#include "bench/limits.h"
+#include "generator/epa/commands/tool.h"
+
+#define TYPE_OPTION(variable)                  \
+    TEXT_OPTION("type", 't', variable, "TYPE", \
+                "float32, uint16[3], string(8), or a structure as uint8,float32")
+
+#define OBJECT_HELP                                                                                     \
+    "OBJECT is APP/OBJECT or APP/OBJECT/SUBINDEX (1/2, 1/2/3), an FRT object (frt/100), a management\n" \
+    "object or one of its attributes (schedule, schedule.macrocycle, 0/5000.role), or with --bench a\n" \
+    "name (flow, limits[2]). Management objects and names need no --type.\n\n"
+
+typedef struct {
+    Tool *tool;
+    BenchEpaPlace place;
+    WireShape shape; /* a count of 0: unknown. A size of 0: a type whose length is yet to be learnt */
+    bool may_repeat; /* a plain --type also reads an array */
+    WireMember members[BENCH_MAX_MEMBERS];
+    WireText member_names[BENCH_MAX_MEMBERS];
+} Access;
+
+/* "name", "name(length)", "name[count]" or both. */
+static bool parse_element(const char *text, WireShape *shape, GError **error)
+{
+    g_auto(GStrv) parts = g_regex_split_simple("^\\s*([^([]+?)\\s*(?:\\((\\w+)\\))?(?:\\[(\\w+)\\])?\\s*$",
+                                               text, G_REGEX_RAW, 0);
+    guint count = g_strv_length(parts);
+    const WireType *type = wire_type_find(epa_types, count > 1 ? parts[1] : text, error);
+    uint64_t size = type ? type->size : 0;
+    uint64_t elements = 0;
+    if (!type ||
+        (count > 2 && *parts[2] &&
+         !wire_parse_unsigned(parts[2], MAX(size, 1), size ? size : EPA_MAX_DATA_SIZE, &size, error)) ||
+        (count > 3 && *parts[3] && !wire_parse_unsigned(parts[3], 1, EPA_MAX_DATA_SIZE, &elements, error))) {
+        return false;
+    }
+    *shape = wire_shape_of(type, size, elements);
+    return size > 0 || elements == 0 ||
+           wire_fail(error, "an array of %s needs a length, as in %s(8)[2]", type->name, type->name);
+}
+
+static bool parse_type(Access *access, const char *text, GError **error)
+{
+    g_auto(GStrv) parts = g_strsplit(*text ? text : " ", ",", BENCH_MAX_MEMBERS);
+    if (!parts[1]) {
+        access->may_repeat = !strchr(text, '[');
+        return parse_element(text, &access->shape, error);
+    }
+    WireShape *shape = &access->shape;
+    *shape = (WireShape){WIRE_STRUCTURE, .members = access->members};
+    for (; parts[shape->count]; shape->count++) {
+        WireShape element;
+        if (!parse_element(parts[shape->count], &element, error)) {
+            return false;
+        }
+        if (element.kind != WIRE_SIMPLE || element.size == 0) {
+            return wire_fail(error, "each member is one value of known size, such as uint8 or string(8)");
+        }
+        char *name = access->member_names[shape->count].text;
+        g_snprintf(name, sizeof(WireText), "%zu", shape->count + 1);
+        access->members[shape->count] = (WireMember){name, element.element.type, shape->size, element.size};
+        shape->size += element.size;
+    }
+    return true;
+}
+
+static bool prepare(Access *access, const char *path, const char *type, GError **error)
+{
+    if (!tool_resolve(access->tool, path, BENCH_VARIABLE, &access->place, error)) {
+        return false;
+    }
+    access->shape = access->place.shape;
+    if (type && !parse_type(access, type, error)) {
+        g_prefix_error(error, "--type: ");
+        return false;
+    }
+    return true;
+}
+
+static EpaMessage request_for(const BenchEpaPlace *place, bool writing)
+{
+    uint8_t service =
+        place->frt ? (writing ? EPA_FRT_WRITE : EPA_FRT_READ) : (writing ? EPA_WRITE : EPA_READ);
+    return (EpaMessage){service, .dst_app = place->app, .dst_object = place->id, .subindex = place->subindex};
+}
+
+static JsonObject *describe(const Access *access, WireOctets data)
+{
+    JsonObject *result = tool_result(access->tool);
+    json_object_set_boolean_member(result, "frt", access->place.frt);
+    result_count(result, "app", access->place.app);
+    result_count(result, "object", access->place.id);
+    result_count(result, "subindex", access->place.subindex);
+    result_octets(result, "data", data);
+    if (access->shape.count > 0) {
+        json_object_set_member(result, "value", result_shaped(&access->shape, data));
+    }
+    return result;
+}
+
+static ExitStatus print_value(Access *access, WireOctets data, GError **error)
+{
+    WireShape *shape = &access->shape;
+    if (shape->count == 1 && shape->size == 0) {
+        *shape = wire_shape_of(shape->element.type, data.size, 0);
+    } else if (access->may_repeat && data.size > shape->size && data.size % shape->size == 0) {
+        *shape = wire_shape_of(shape->element.type, shape->size, data.size / shape->size);
+    }
+    g_autoptr(GString) text = g_string_new(NULL);
+    if (shape->count > 0 && shape->size != data.size) {
+        wire_shape_describe(shape, text);
+        g_autoptr(GString) octets = g_string_new(NULL);
+        wire_append_hex(octets, data);
+        fail(error, EXIT_REFUSED, "the answer has %zu octets (%s), and %s has %zu", data.size, octets->str,
+             text->str, shape->size);
+        return EXIT_REFUSED;
+    }
+    if (shape->count > 0) {
+        wire_shape_format(shape, data, text);
+    } else {
+        wire_append_hex(text, data);
+    }
+    g_autoptr(JsonObject) result = describe(access, data);
+    return tool_print(access->tool, result, "%s", text->str);
+}
+
+static ExitStatus read_variable(const Command *command, char **arguments, GError **error)
+{
+    ToolOptions options = {0};
+    char *type = NULL;
+    const GOptionEntry entries[] = {TYPE_OPTION(&type), TOOL_OPTIONS(&options), {0}};
+    OPTION_TABLES(tables, entries);
+    g_auto(GStrv) words = command_parse(command, arguments, tables, 2, 2, error);
+    g_autoptr(Tool) tool = words ? tool_new(&options, words[0], error) : NULL;
+    Access access = {tool};
+    if (!tool || !prepare(&access, words[1], type, error) || !tool_connect(tool, error)) {
+        return EXIT_BAD_INPUT;
+    }
+    EpaMessage request = request_for(&access.place, false);
+    EpaReply reply;
+    return tool_call(tool, &request, &reply, error) ? print_value(&access, reply.arrival.message.data, error)
+                                                    : EXIT_REFUSED;
+}
+
+static bool names_members(const WireShape *shape, char **values)
+{
+    return shape->kind == WIRE_STRUCTURE && (values[0][0] == '{' || strchr(values[0], '='));
+}
+
+static bool set_member(const WireShape *shape, const char *pair, uint8_t *octets, GError **error)
+{
+    g_auto(GStrv) parts = g_strsplit(pair, "=", 2);
+    size_t index = g_strv_length(parts) == 2 ? wire_shape_find(shape, parts[0]) : shape->count;
+    if (index == shape->count) {
+        g_autoptr(GString) members = g_string_new(NULL);
+        wire_shape_describe(shape, members);
+        return wire_fail(error, "'%s' is not member=value for %s", pair, members->str);
+    }
+    return wire_parse(shape->members[index].type, parts[1], octets + shape->members[index].offset,
+                      shape->members[index].size, error);
+}
+
+/* One word in a bench's form, a word for each element, or member=value words. */
+static bool fill(const WireShape *shape, char **values, uint8_t *octets, GError **error)
+{
+    size_t count = g_strv_length(values);
+    bool pairs = names_members(shape, values) && values[0][0] != '{';
+    if (count == 1 && !pairs && (shape->kind == WIRE_SIMPLE || strchr("[{", values[0][0]))) {
+        return bench_parse_value(values[0], shape, octets, error);
+    }
+    if (!pairs && count != shape->count) {
+        return wire_fail(error, "the object takes %zu value%s, not %zu", shape->count,
+                         shape->count == 1 ? "" : "s", count);
+    }
+    for (size_t i = 0; i < count; i++) {
+        WireMember member = wire_shape_member(shape, pairs ? 0 : i);
+        if (pairs ? !set_member(shape, values[i], octets, error)
+                  : !wire_parse(member.type, values[i], octets + member.offset, member.size, error)) {
+            return false;
+        }
+    }
+    return true;
+}
+
+/* Text must be padded to the variable's length, and members that are not given keep their values. */
+static bool read_first(Access *access, uint8_t *octets, GError **error)
+{
+    WireShape *shape = &access->shape;
+    EpaMessage request = request_for(&access->place, false);
+    EpaReply reply;
+    if (!tool_call(access->tool, &request, &reply, error)) {
+        return false;
+    }
+    WireOctets data = reply.arrival.message.data;
+    if (data.size == 0 || data.size > EPA_MAX_DATA_SIZE || (shape->size > 0 && data.size != shape->size)) {
+        return fail(error, EXIT_REFUSED, "the object has %zu octets, which does not suit its type",
+                    data.size);
+    }
+    memcpy(octets, data.data, data.size);
+    *shape = shape->size ? *shape : wire_shape_of(shape->element.type, data.size, 0);
+    return true;
+}
+
+static bool settle_shape(Access *access, char **values, GError **error)
+{
+    WireShape *shape = &access->shape;
+    size_t count = g_strv_length(values);
+    if (shape->count == 0) {
+        return wire_fail(error,
+                         "give the value's --type (octets for hexadecimal), or a --bench that knows it");
+    }
+    if (shape->size == 0 && shape->element.type->class == WIRE_OCTETS) {
+        g_autoptr(GByteArray) octets = g_byte_array_new();
+        if (!wire_parse_hex(values[0], octets, error)) {
+            return false;
+        }
+        *shape = wire_shape_of(shape->element.type, octets->len, 0);
+    } else if (access->may_repeat && count > 1 && shape->size > 0) {
+        *shape = wire_shape_of(shape->element.type, shape->size, count);
+    }
+    return shape->size <= EPA_MAX_DATA_SIZE ||
+           wire_fail(error, "the value has %zu octets, and a message holds %d", shape->size,
+                     EPA_MAX_DATA_SIZE);
+}
+
+static ExitStatus write_variable(const Command *command, char **arguments, GError **error)
+{
+    ToolOptions options = {0};
+    char *type = NULL;
+    const GOptionEntry entries[] = {TYPE_OPTION(&type), TOOL_OPTIONS(&options), {0}};
+    OPTION_TABLES(tables, entries);
+    g_auto(GStrv) words = command_parse(command, arguments, tables, 3, 2 + EPA_MAX_DATA_SIZE, error);
+    g_autoptr(Tool) tool = words ? tool_new(&options, words[0], error) : NULL;
+    Access access = {tool};
+    if (!tool || !prepare(&access, words[1], type, error) || !settle_shape(&access, words + 2, error)) {
+        return EXIT_BAD_INPUT;
+    }
+    uint8_t octets[EPA_MAX_DATA_SIZE] = {0};
+    bool unsized = access.shape.size == 0 && access.shape.element.type->class == WIRE_TEXT;
+    if ((!unsized && !fill(&access.shape, words + 2, octets, error)) || !tool_connect(tool, error)) {
+        return EXIT_BAD_INPUT;
+    }
+    if ((unsized || names_members(&access.shape, words + 2)) &&
+        !(read_first(&access, octets, error) && fill(&access.shape, words + 2, octets, error))) {
+        return EXIT_BAD_INPUT;
+    }
+    EpaMessage request = request_for(&access.place, true);
+    request.data = (WireOctets){octets, access.shape.size};
+    EpaReply reply;
+    return tool_call(tool, &request, &reply, error) ? print_value(&access, request.data, error)
+                                                    : EXIT_REFUSED;
+}
+
+const Command read_command = {
+    "read",
+    "ADDRESS OBJECT",
+    "Read a variable or a management object",
+    OBJECT_HELP "Without a type, the octets are shown in hexadecimal.\n\n"
+                "Examples:\n"
+                "  epagen read 192.0.2.11 1/1 --type float32\n"
+                "  epagen read 192.0.2.11 schedule\n"
+                "  epagen read FT-101 flow --bench demo.yaml\n",
+    read_variable,
+};
+
+const Command write_command = {
+    "write",
+    "ADDRESS OBJECT VALUE...",
+    "Write a variable or a management object",
+    OBJECT_HELP "An array takes one VALUE for each element. A structure also takes member=value pairs, and\n"
+                "its other members are read first and kept. The value that was written is printed.\n\n"
+                "Examples:\n"
+                "  epagen write 192.0.2.12 1/2 42.5 --type float32\n"
+                "  epagen write 192.0.2.11 1/2 10 20 30 --type uint16\n"
+                "  epagen write 192.0.2.11 0/5000 send_offset=3ms\n",
+    write_variable,
+};

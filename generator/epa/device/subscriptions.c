@@ -1,0 +1,123 @@
+/* The receiving ends of links. */
+#include "generator/epa/device/internal.h"
+
+typedef struct {
+    uint64_t key;
+    Object *variable;
+    uint32_t bit_offset, bit_count;
+} Subscription;
+
+/* A publisher of 0 stands for any. */
+static uint64_t subscription_key(bool frt, unsigned app, unsigned object, uint32_t publisher)
+{
+    return wire_mix((uint64_t)app << 48 | (uint64_t)object << 32 | publisher) ^ frt;
+}
+
+void subscriptions_add(Links *links, const EpaLink *link, Object *variable)
+{
+    bool frt = epa_is_frt_link(link);
+    /* A link may hold the group address that the values go to, in place of who sends them. */
+    bool any = frt ? wire_mac_is_group(epa_mac_for_tail(link->remote))
+                   : wire_ip_is_group(link->remote) || (link->remote & 0xFF) == 0xFF;
+    Subscription subscription = {
+        subscription_key(frt, link->remote_app, link->remote_object, any ? 0 : link->remote), variable,
+        link->bit_offset, link->bit_count};
+    if (!links->subscriptions) {
+        links->subscriptions = g_array_new(FALSE, FALSE, sizeof(Subscription));
+    }
+    g_array_append_val(links->subscriptions, subscription);
+}
+
+static int compare_subscriptions(const void *a, const void *b)
+{
+    uint64_t left = ((const Subscription *)a)->key;
+    uint64_t right = ((const Subscription *)b)->key;
+    return (left > right) - (left < right);
+}
+
+void subscriptions_sort(Links *links)
+{
+    if (links->subscriptions) {
+        g_array_sort(links->subscriptions, compare_subscriptions);
+    }
+}
+
+void subscriptions_append_topics(const Links *links, GArray *topics)
+{
+    for (guint i = 0; links->subscriptions && i < links->subscriptions->len; i++) {
+        g_array_append_val(topics, g_array_index(links->subscriptions, Subscription, i).key);
+    }
+}
+
+void copy_bits(uint8_t *to, size_t to_bit, const uint8_t *from, size_t from_bit, size_t count)
+{
+    for (; count > 0; count--, to_bit++, from_bit++) {
+        uint8_t mask = (uint8_t)(0x80 >> to_bit % 8);
+        bool set = from[from_bit / 8] & 0x80 >> from_bit % 8;
+        to[to_bit / 8] = set ? to[to_bit / 8] | mask : to[to_bit / 8] & (uint8_t)~mask;
+    }
+}
+
+/* The valid bits are the variable's low ones, and a signed number keeps its sign. */
+static void take_bits(EpaDevice *device, const Subscription *subscription, WireOctets data, int64_t now_ns)
+{
+    const WireShape *shape = &subscription->variable->model->value.shape;
+    uint8_t value[EPA_MAX_DATA_SIZE];
+    bool negative = shape->kind == WIRE_SIMPLE && shape->element.type->class == WIRE_SIGNED &&
+                    data.data[subscription->bit_offset / 8] & 0x80 >> subscription->bit_offset % 8;
+    memset(value, negative ? 0xFF : 0, sizeof value);
+    copy_bits(value, shape->size * 8 - subscription->bit_count, data.data, subscription->bit_offset,
+              subscription->bit_count);
+    variable_set(device, subscription->variable, 0, value, now_ns);
+}
+
+static void take(EpaDevice *device, const Subscription *subscription, WireOctets data, int64_t now_ns)
+{
+    if (subscription->bit_count == 0 && data.size == subscription->variable->model->value.shape.size) {
+        variable_set(device, subscription->variable, 0, data.data, now_ns);
+    } else if (subscription->bit_count > 0 &&
+               subscription->bit_offset + subscription->bit_count <= data.size * 8) {
+        take_bits(device, subscription, data, now_ns);
+    } else {
+        station_of(device)->counts[COUNT_DROPPED_MALFORMED]++;
+    }
+}
+
+static void take_all(EpaDevice *device, uint64_t key, WireOctets data, int64_t now_ns)
+{
+    const GArray *all = device->links.subscriptions;
+    guint low = 0;
+    for (guint high = all->len; low < high;) {
+        guint middle = (low + high) / 2;
+        if (g_array_index(all, Subscription, middle).key < key) {
+            low = middle + 1;
+        } else {
+            high = middle;
+        }
+    }
+    for (; low < all->len && g_array_index(all, Subscription, low).key == key; low++) {
+        take(device, &g_array_index(all, Subscription, low), data, now_ns);
+    }
+}
+
+void subscription_keys_of(const Route *route, const EpaMessage *message, uint64_t keys[2])
+{
+    bool frt = message->service == EPA_FRT_VARIABLE_DISTRIBUTE;
+    keys[0] = subscription_key(frt, message->src_app, message->src_object,
+                               frt ? (uint32_t)route->source.mac : route->source.ip);
+    keys[1] = subscription_key(frt, message->src_app, message->src_object, 0);
+}
+
+void subscriptions_receive(EpaDevice *device, const EpaArrival *arrival, int64_t now_ns)
+{
+    if (!device->links.subscriptions) {
+        return;
+    }
+    uint64_t keys[2];
+    subscription_keys_of(&arrival->route, &arrival->message, keys);
+    take_all(device, keys[0], arrival->message.data, now_ns);
+    if (keys[1] != keys[0]) {
+        take_all(device, keys[1], arrival->message.data, now_ns);
+    }
+    events_check(device, now_ns);
+}

@@ -1,0 +1,46 @@
+#include "generator/epa/protocol.h"
+
+#include "bench/epa/model.h"
+#include "generator/epa/device/device.h"
+#include "generator/ports/sockets.h"
+
+static bool bind_port(Port *port, const BenchEpaSettings *settings, Address address, GError **error)
+{
+    return sockets_bind(port, &address, error) &&
+           sockets_hear_broadcasts(port, address.ip, address.port, error) &&
+           (!wire_ip_is_multicast(settings->group) ||
+            sockets_join(port, address.ip, settings->group, address.port, error));
+}
+
+static bool bind_sockets(Port *port, const Bench *bench, const BenchDevice *device, GError **error)
+{
+    const BenchEpaSettings *settings = bench_epa_settings(bench);
+    return bind_port(port, settings, (Address){device->mac, device->ip, settings->management_port}, error) &&
+           bind_port(port, settings, (Address){device->mac, device->ip, settings->application_port}, error);
+}
+
+/* The model is constant for everyone else; this runs before any device reads it. */
+static void move_addresses(Bench *bench, BenchDevice *device, uint32_t (*move)(uint32_t ip))
+{
+    BenchEpaSettings *settings = bench->settings[BENCH_EPA];
+    BenchEpaDevice *model = device->details;
+    settings->group = wire_ip_is_multicast(settings->group) ? settings->group : WIRE_IP_BROADCAST;
+    model->descriptor.redundancy.active_ip = move(model->descriptor.redundancy.active_ip);
+    model->time_sync.primary_server = move(model->time_sync.primary_server);
+    model->time_sync.secondary_server = move(model->time_sync.secondary_server);
+    for (EpaLink *link = (EpaLink *)model->links; link < model->links + model->link_count; link++) {
+        link->remote = move(link->remote);
+    }
+    for (BenchEpaStep *step = (BenchEpaStep *)model->steps; step < model->steps + model->step_count; step++) {
+        step->peer.ip = move(step->peer.ip);
+    }
+    for (BenchEpaObject *object = (BenchEpaObject *)model->objects;
+         object < model->objects + model->object_count; object++) {
+        if (object->kind == BENCH_EVENT) {
+            object->event.to = move(object->event.to);
+        }
+    }
+}
+
+const Protocol epa_protocol = {epa_device_add, bind_sockets, move_addresses, epa_describe_device,
+                               epa_describe_settings};

@@ -1,0 +1,46 @@
+#include "generator/protocol.h"
+
+#include "generator/epa/protocol.h"
+
+static const Protocol *const protocols[BENCH_PROTOCOL_COUNT] = {
+    [BENCH_EPA] = &epa_protocol,
+};
+
+const Protocol *protocol_of(const BenchDevice *device)
+{
+    return protocols[device->protocol];
+}
+
+bool protocols_add_devices(Engine *engine, const Bench *bench, Store *store, GError **error)
+{
+    for (const BenchDevice *device = bench->devices; device < bench->devices + bench->device_count;
+         device++) {
+        if (!protocol_of(device)->add_device(engine, bench, device, store, error)) {
+            return false;
+        }
+    }
+    return true;
+}
+
+void describe_value(const BenchValue *value, JsonObject *result)
+{
+    g_autoptr(GString) text = g_string_new(NULL);
+    wire_shape_describe(&value->shape, text);
+    result_text(result, "type", text->str);
+    if (value->signal_count < value->shape.count) {
+        json_object_set_member(result, "value",
+                               result_shaped(&value->shape, (WireOctets){value->initial, value->shape.size}));
+    }
+    /* The elements of an array share one description. */
+    size_t count = value->shape.kind == WIRE_STRUCTURE ? value->signal_count : MIN(value->signal_count, 1);
+    g_string_truncate(text, 0);
+    for (const BenchSignal *signal = value->signals; signal < value->signals + count; signal++) {
+        g_string_append_printf(text, "%s%s from %s to %s, period %s", text->len ? "; " : "",
+                               bench_signal_names[signal->shape], wire_real_text(signal->min, false).text,
+                               wire_real_text(signal->max, false).text,
+                               wire_duration_text(signal->period_ns).text);
+    }
+    if (count > 0) {
+        result_text(result, "signal", text->str);
+    }
+}
