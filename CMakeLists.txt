@@ -36,11 +36,13 @@ if(EPA_SANITIZE)
 endif()
 
 add_subdirectory(wire)
-foreach(part bench plugin generator)
-  if(EXISTS "${PROJECT_SOURCE_DIR}/${part}/CMakeLists.txt")
-    add_subdirectory(${part})
-  endif()
-endforeach()
+add_subdirectory(bench)
+add_subdirectory(plugin)
+add_subdirectory(generator)
+
+# All but the tests.
+get_directory_property(plugins DIRECTORY plugin BUILDSYSTEM_TARGETS)
+add_custom_target(programs DEPENDS epagen ${plugins})
 
 if(BUILD_TESTING)
   enable_testing()
