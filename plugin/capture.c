@@ -35,3 +35,16 @@ bool capture_has_waited(const packet_info *pinfo, int64_t since_ns, int64_t pati
 {
     return PINFO_FD_VISITED(pinfo) && (ended || latest_ns - since_ns > patience_ns);
 }
+
+/* Runs for every publication, where qsort() would cost several times as much. */
+void capture_sort_times(int64_t *times_ns, size_t count)
+{
+    for (size_t next = 1; next < count; next++) {
+        int64_t time_ns = times_ns[next];
+        size_t at = next;
+        for (; at > 0 && times_ns[at - 1] > time_ns; at--) {
+            times_ns[at] = times_ns[at - 1];
+        }
+        times_ns[at] = time_ns;
+    }
+}

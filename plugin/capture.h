@@ -14,6 +14,9 @@ static inline int64_t capture_time_ns(const packet_info *pinfo)
     return CLAMP((int64_t)pinfo->abs_ts.secs, -limit_s, limit_s) * NS_PER_S + pinfo->abs_ts.nsecs;
 }
 
+/* For a handful of them. */
+void capture_sort_times(int64_t *times_ns, size_t count);
+
 /* Call for each of the protocol's frames on the first pass. */
 void capture_advance(const packet_info *pinfo);
 

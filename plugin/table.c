@@ -2,13 +2,13 @@
 
 #include "wire/octets.h"
 
-static guint hash_key(const void *pointer)
+guint table_key_hash(const void *pointer)
 {
     const TableKey *key = pointer;
     return (guint)wire_mix(wire_mix(key->high) ^ key->low);
 }
 
-static gboolean keys_equal(const void *a, const void *b)
+gboolean table_key_equal(const void *a, const void *b)
 {
     return memcmp(a, b, sizeof(TableKey)) == 0;
 }
@@ -25,7 +25,8 @@ void *table_obtain(Table *table, TableKey key, size_t size)
         return record;
     }
     if (!table->map) {
-        table->map = wmem_map_new_autoreset(wmem_epan_scope(), wmem_file_scope(), hash_key, keys_equal);
+        table->map =
+            wmem_map_new_autoreset(wmem_epan_scope(), wmem_file_scope(), table_key_hash, table_key_equal);
     }
     TableKey *stored = wmem_alloc0(wmem_file_scope(), sizeof key + size);
     *stored = key;

@@ -19,6 +19,13 @@ void *table_find(const Table *table, TableKey key);
 /* The record, which is made of `size` zeros if it is new. It never moves. */
 void *table_obtain(Table *table, TableKey key, size_t size);
 
+/* For a GHashTable with such keys. */
+guint table_key_hash(const void *pointer);
+gboolean table_key_equal(const void *a, const void *b);
+
+/* A copy that lasts as long as the records do. */
+#define TABLE_KEEP(value) wmem_memdup(wmem_file_scope(), &(value), sizeof(value))
+
 static inline uint64_t table_pair(uint32_t first, uint32_t second)
 {
     return (uint64_t)first << 32 | second;

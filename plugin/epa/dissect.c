@@ -1,9 +1,17 @@
 #include "plugin/epa/dissect.h"
 
 #include "plugin/capture.h"
+#include "plugin/epa/devices.h"
+#include "plugin/epa/domains.h"
+#include "plugin/epa/events.h"
+#include "plugin/epa/macrocycle.h"
 #include "plugin/epa/pdu_tree.h"
+#include "plugin/epa/schedule.h"
+#include "plugin/epa/statistics.h"
+#include "plugin/epa/streams.h"
 #include "plugin/epa/summary.h"
 #include "plugin/epa/transactions.h"
+#include "plugin/epa/transfers.h"
 
 static int protocol_id;
 static int subtree;
@@ -16,6 +24,13 @@ void epa_dissect_register(const Protocol *protocol)
     stations_register();
     epa_pdu_tree_register(protocol);
     epa_transactions_register(protocol);
+    epa_devices_register(protocol);
+    epa_names_register(protocol);
+    epa_macrocycle_register(protocol);
+    epa_domains_register(protocol);
+    epa_events_register(protocol);
+    epa_streams_register(protocol);
+    epa_statistics_register();
 }
 
 static void learn(EpaFrame *frame)
@@ -23,11 +38,48 @@ static void learn(EpaFrame *frame)
     capture_advance(frame->view.pinfo);
     frame->ends = stations_of(frame->view.pinfo);
     epa_transactions_learn(frame);
+    epa_devices_learn(frame);
+    epa_macrocycle_learn(frame);
+    switch (frame->service->id) {
+    case EPA_DOMAIN_DOWNLOAD:
+    case EPA_DOMAIN_UPLOAD:
+        epa_transfers_learn(frame);
+        break;
+    case EPA_EVENT_REPORT:
+    case EPA_ACKNOWLEDGE_EVENT_REPORT:
+        epa_events_learn(frame);
+        break;
+    case EPA_BLOCK_OPEN:
+    case EPA_BLOCK_TRANSMIT:
+        epa_streams_learn(frame);
+        break;
+    default:
+        epa_schedule_learn(frame);
+        break;
+    }
 }
 
-static void show_analyses(const EpaFrame *frame)
+static void show_analyses(const EpaFrame *frame, const EpaName *name)
 {
+    epa_names_show(frame, name);
     epa_transactions_show(frame);
+    epa_devices_show(frame);
+    epa_macrocycle_show(frame);
+    switch (frame->service->id) {
+    case EPA_DOMAIN_DOWNLOAD:
+    case EPA_DOMAIN_UPLOAD:
+        epa_domains_show(frame, name->other);
+        break;
+    case EPA_EVENT_REPORT:
+    case EPA_ACKNOWLEDGE_EVENT_REPORT:
+        epa_events_show(frame);
+        break;
+    case EPA_BLOCK_TRANSMIT:
+        epa_streams_show(frame);
+        break;
+    default:
+        break;
+    }
 }
 
 /* A message quoted in an ICMP error was not sent again, so it gets no notes. */
@@ -106,11 +158,13 @@ void epa_dissect_pdu(const View *view, EpaCarrier carrier)
     recall_or_learn(&frame);
 
     frame.view.tree = open_tree(view, carrier, extent.size);
-    epa_summarise(&frame);
+    EpaName name = epa_name_of(&frame);
+    epa_summarise(&frame, &name);
     epa_pdu_tree_show(&frame, &extent);
     if (frame.notes) {
-        show_analyses(&frame);
+        show_analyses(&frame, &name);
     }
+    epa_statistics_count(&frame);
     if (extent.cut_off && extent.size <= extent.carried && !view->pinfo->flags.in_error_pkt) {
         /* Throws, which is how Wireshark comes to say "Packet size limited during capture". */
         tvb_ensure_bytes_exist(frame.view.tvb, 0, (int)extent.size);

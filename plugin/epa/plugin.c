@@ -1,4 +1,6 @@
 /* epa.so: Ethernet for Plant Automation (IEC 61158 Type 14) for Wireshark. */
+#include "plugin/bench_file.h"
+#include "plugin/conversation.h"
 #include "plugin/epa/carriers.h"
 #include "plugin/epa/dissect.h"
 
@@ -6,9 +8,10 @@ static Protocol protocol;
 
 static void register_protocol(void)
 {
-    protocol = protocol_register("Ethernet for Plant Automation", "EPA", "epa", NULL);
+    protocol = protocol_register("Ethernet for Plant Automation", "EPA", "epa", bench_file_refresh);
     epa_carriers_register(&protocol);
     epa_dissect_register(&protocol);
+    conversation_register(&protocol);
 }
 
 static void register_carriers(void)

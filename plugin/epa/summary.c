@@ -1,6 +1,6 @@
 #include "plugin/epa/summary.h"
 
-#include "wire/epa/objects.h"
+#include "plugin/epa/devices.h"
 
 enum { SHOWN_DATA_SIZE = 8 };
 
@@ -49,20 +49,69 @@ static void append_management(GString *line, const EpaFrame *frame)
     }
 }
 
-static void append_subject(GString *line, const EpaFrame *frame)
+static void append_managed(GString *line, const EpaSubject *subject, const WireLayout *selected)
 {
-    const EpaSubject *subject = &frame->notes->subject;
-    if (frame->service->frt) {
-        g_string_append_printf(line, ", object %u", subject->object);
-    } else {
-        g_string_append_printf(line, ", app %u object %u", subject->app, subject->object);
+    g_string_append(line, selected->name);
+    if (subject->object >= EPA_MOB_FIRST_BLOCK) {
+        g_string_append_printf(line, " %u", subject->object);
     }
-    EpaServiceId id = frame->service->id;
-    if (id == EPA_DOMAIN_DOWNLOAD || id == EPA_DOMAIN_UPLOAD) {
-        g_string_append_printf(line, ", segment %u", subject->part);
+    if (subject->part && selected->count) {
+        g_string_append_printf(line, ": %s", selected->rows->field->label);
     } else if (subject->part) {
         g_string_append_printf(line, " sub %u", subject->part);
     }
+}
+
+static void append_subject(GString *line, const EpaFrame *frame, const EpaName *name)
+{
+    const EpaSubject *subject = &frame->notes->subject;
+    EpaServiceId id = frame->service->id;
+    bool segment = id == EPA_DOMAIN_DOWNLOAD || id == EPA_DOMAIN_UPLOAD;
+    const char *tag =
+        (id == EPA_BLOCK_TRANSMIT && name->other ? frame->notes->source : epa_frame_owner(frame))->tag;
+    g_string_append(line, ", ");
+    if (tag) {
+        g_string_append(line, tag);
+        g_string_append_c(line, name->variable.name || name->other ? '.' : ' ');
+    }
+    if (name->variable.name) {
+        values_append_name(line, &name->variable);
+    } else if (name->managed.rows) {
+        append_managed(line, subject, &name->managed);
+    } else if (name->other) {
+        g_string_append(line, name->other);
+    } else {
+        if (!frame->service->frt) {
+            g_string_append_printf(line, "app %u ", subject->app);
+        }
+        g_string_append_printf(line, subject->part && !segment ? "object %u sub %u" : "object %u",
+                               subject->object, subject->part);
+    }
+    if (segment) {
+        g_string_append_printf(line, ", segment %u", subject->part);
+    }
+}
+
+/* Returns false if the data is no value of a known type. */
+static bool append_value(GString *line, const EpaFrame *frame, const EpaName *name)
+{
+    WireOctets data = frame->message.data;
+    if (!epa_frame_has_value(frame)) {
+        return false;
+    }
+    if (name->variable.name) {
+        return values_append(line, &name->variable, data);
+    }
+    if (name->managed.count == 1 && data.size == name->managed.rows->size) {
+        const WireField *field = name->managed.rows->field;
+        const char *text =
+            field->names ? name_or_unknown(field->names, (uint32_t)wire_load_raw(field->type, data.data))
+                         : view_value_text(frame->view.pinfo->pool, field->type, data);
+        g_string_append_printf(line, " = %s%s%s", text, field->unit ? " " : "",
+                               field->unit ? field->unit : "");
+        return true;
+    }
+    return name->managed.count > 1;
 }
 
 static void append_data(GString *line, WireOctets data)
@@ -132,22 +181,22 @@ static void append_heading(GString *line, const EpaMessage *message)
     g_string_append_printf(line, " #%u", message->message_id);
 }
 
-static void append_content(GString *line, const EpaFrame *frame)
+static void append_content(GString *line, const EpaFrame *frame, const EpaName *name)
 {
     if (frame->notes && frame->notes->subject.known) {
-        append_subject(line, frame);
+        append_subject(line, frame, name);
     }
     if (frame->message.type == EPA_ERROR) {
         g_string_append_printf(line, ": %s", epa_error_text(epa_message_error(&frame->message)).text);
         append_quoted(line, frame, " ", frame->message.error.description);
     } else if (frame->service->management) {
         append_management(line, frame);
-    } else {
+    } else if (!append_value(line, frame, name)) {
         append_details(line, frame);
     }
 }
 
-void epa_summarise(const EpaFrame *frame)
+void epa_summarise(const EpaFrame *frame, const EpaName *name)
 {
     column_info *columns = frame->view.pinfo->cinfo;
     if (!col_get_writable(columns, COL_INFO)) {
@@ -160,7 +209,7 @@ void epa_summarise(const EpaFrame *frame)
     g_autoptr(GString) line = g_string_sized_new(128);
     append_heading(line, &frame->message);
     if (frame->has_fields) {
-        append_content(line, frame);
+        append_content(line, frame, name);
     }
     col_add_str(columns, COL_INFO, line->str);
 }

@@ -2,9 +2,9 @@
 #ifndef PLUGIN_EPA_SUMMARY_H
 #define PLUGIN_EPA_SUMMARY_H
 
-#include "plugin/epa/frame.h"
+#include "plugin/epa/names.h"
 
-void epa_summarise(const EpaFrame *frame);
+void epa_summarise(const EpaFrame *frame, const EpaName *name);
 void epa_summarise_scheduling(packet_info *pinfo, WireOctets octets);
 
 #endif

@@ -35,3 +35,6 @@ class Vectors(unittest.TestCase):
 
     def test_pairing(self):
         self.check("epa-pairing")
+
+    def test_objects_domains_and_cycles(self):
+        self.check("epa-objects")

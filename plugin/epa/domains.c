@@ -1,0 +1,169 @@
+#include "plugin/epa/domains.h"
+
+#include "plugin/capture.h"
+#include "plugin/epa/devices.h"
+#include "plugin/epa/transfers.h"
+
+enum { LENGTH, DATA, SEGMENT, REASSEMBLED_IN, REPEAT_OF };
+static Field fields[] = {
+    [LENGTH] = {"reassembled.length", "Reassembled domain length", FT_UINT32,
+                "On the segment that makes it whole"},
+    [DATA] = {"reassembled.data", "Reassembled domain", FT_BYTES},
+    [SEGMENT] = {"reassembled.segment", "Segment in frame", FT_FRAMENUM,
+                 "Each segment of the domain, in order"},
+    [REASSEMBLED_IN] = {"reassembled.in", "Reassembled in frame", FT_FRAMENUM},
+    [REPEAT_OF] = {"domain.repeat_of", "Repeats the segment in frame", FT_FRAMENUM},
+};
+
+enum { HOLE, CONFLICT, REFUSED, INCOMPLETE };
+static Finding findings[] = {
+    [HOLE] = {"domain.hole", PI_SEQUENCE, PI_WARN, "Segments are missing before this one", "Hole"},
+    [CONFLICT] = {"domain.conflict", PI_SEQUENCE, PI_WARN, "This segment came before with other octets",
+                  "Conflict"},
+    [REFUSED] = {"domain.refused", PI_SEQUENCE, PI_WARN, "The device refused the segment"},
+    [INCOMPLETE] = {"domain.incomplete", PI_SEQUENCE, PI_WARN,
+                    "The transfer is incomplete and is not exported", "Incomplete"},
+};
+
+enum { LONGEST_NAME_PART = 64 };
+
+typedef struct {
+    const EpaSegment *last;
+    const char *device, *kind, *file_name;
+} Export;
+
+static int export_tap;
+static int subtree;
+
+static tap_packet_status add_to_list(void *listener, packet_info *pinfo,
+                                     epan_dissect_t *dissection G_GNUC_UNUSED, const void *data,
+                                     tap_flags_t flags G_GNUC_UNUSED)
+{
+    const Export *export = data;
+    export_object_list_t *list = listener;
+    export_object_entry_t *entry = g_new(export_object_entry_t, 1);
+    *entry = (export_object_entry_t){pinfo->num,
+                                     g_strdup(export->device),
+                                     g_strdup(export->kind),
+                                     g_strdup(export->file_name),
+                                     export->last->end,
+                                     g_malloc(export->last->end + 1)};
+    epa_transfer_copy(export->last, entry->payload_data);
+    list->add_entry(list->gui_data, entry);
+    return TAP_PACKET_REDRAW;
+}
+
+void epa_domains_register(const Protocol *protocol)
+{
+    protocol_add_fields(protocol, fields, G_N_ELEMENTS(fields));
+    protocol_add_findings(protocol, findings, G_N_ELEMENTS(findings));
+    protocol_add_subtree(&subtree);
+    export_tap = register_export_object(protocol->id, add_to_list, NULL);
+}
+
+/* Tags come from the capture, so they must not name a folder, a hidden file or an option. */
+static const char *safe_name_part(wmem_allocator_t *pool, const char *text)
+{
+    char *part = g_strcanon(wmem_strndup(pool, text, LONGEST_NAME_PART),
+                            G_CSET_A_2_Z G_CSET_a_2_z G_CSET_DIGITS "-.", '_');
+    for (char *at = part; *at; at++) {
+        if ((at == part && !g_ascii_isalnum(*at)) || (at[0] == '.' && at[1] == '.')) {
+            *at = '_';
+        }
+    }
+    return part;
+}
+
+static void export_domain(const EpaFrame *frame, const char *name, const char *kind)
+{
+    packet_info *pinfo = frame->view.pinfo;
+    if (!have_tap_listener(export_tap)) {
+        return;
+    }
+    const EpaSubject *subject = &frame->notes->subject;
+    const EpaIdentity *owner = epa_frame_owner(frame);
+    const char *device = owner->tag ? owner->tag : address_to_str(pinfo->pool, &owner->station->address);
+    const char *domain =
+        name ? safe_name_part(pinfo->pool, name)
+             : wmem_strdup_printf(pinfo->pool, "app%u_object%u", subject->app, subject->object);
+    Export *export = wmem_new(pinfo->pool, Export);
+    *export = (Export){frame->notes->segment->segment, device, kind,
+                       wmem_strdup_printf(pinfo->pool, "%s_%s_%s_frame%u.bin",
+                                          safe_name_part(pinfo->pool, device), domain, kind, pinfo->num)};
+    tap_queue_packet(export_tap, pinfo, export);
+}
+
+static void show_whole(const View *view, const EpaSegment *last, size_t count)
+{
+    wmem_allocator_t *pool = view->pinfo->pool;
+    View below = view_below(view, view_number(view, &fields[LENGTH], (uint32_t)last->end), subtree);
+    if (last->end > 0) {
+        uint8_t *octets = wmem_alloc(pool, last->end);
+        epa_transfer_copy(last, octets);
+        tvbuff_t *domain = tvb_new_child_real_data(view->tvb, octets, (unsigned)last->end, (int)last->end);
+        add_new_data_source(view->pinfo, domain, "Reassembled domain");
+        proto_tree_add_item(below.tree, fields[DATA].id, domain, 0, (int)last->end, ENC_NA);
+    }
+    uint32_t *frames = wmem_alloc0_array(pool, uint32_t, count);
+    for (size_t at = count; last && at > 0; last = last->previous) {
+        frames[--at] = last->frame;
+    }
+    for (size_t i = 0; i < count; i++) {
+        view_number(&below, &fields[SEGMENT], frames[i]);
+    }
+}
+
+static void show_verdict(const EpaFrame *frame, const EpaSegmentOutcome *outcome)
+{
+    const View *view = &frame->view;
+    uint32_t number = frame->notes->subject.part;
+    switch (outcome->verdict) {
+    case EPA_SEGMENT_NEXT:
+        if (outcome->completes && view->tree) {
+            show_whole(view, outcome->segment, number + 1);
+        } else if (outcome->transfer->whole_in > view->pinfo->num) {
+            view_number(view, &fields[REASSEMBLED_IN], outcome->transfer->whole_in);
+        }
+        break;
+    case EPA_SEGMENT_REPEATED:
+        view_number(view, &fields[REPEAT_OF], outcome->segment->frame);
+        break;
+    case EPA_SEGMENT_AFTER_HOLE:
+        view_flag_as(view, NULL, &findings[HOLE], "Segment %u came, but %u was due", number,
+                     outcome->expected);
+        break;
+    case EPA_SEGMENT_CONFLICTING:
+        view_flag(view, NULL, &findings[CONFLICT]);
+        break;
+    case EPA_SEGMENT_REFUSED:
+        view_flag(view, NULL, &findings[REFUSED]);
+        break;
+    case EPA_SEGMENT_ACCEPTED:
+        break;
+    }
+}
+
+static bool breaks_off(const packet_info *pinfo, const EpaTransfer *transfer)
+{
+    return transfer && !transfer->whole_in && transfer->last_frame == pinfo->num &&
+           (transfer->abandoned || capture_has_ended(pinfo));
+}
+
+void epa_domains_show(const EpaFrame *frame, const char *name)
+{
+    const packet_info *pinfo = frame->view.pinfo;
+    const EpaSegmentOutcome *outcome = frame->notes->segment;
+    if (!outcome) {
+        return;
+    }
+    show_verdict(frame, outcome);
+    if (outcome->ends_broken || breaks_off(pinfo, outcome->transfer)) {
+        view_flag(&frame->view, NULL, &findings[INCOMPLETE]);
+    }
+    if (outcome->delivers) {
+        export_domain(frame, name, frame->service->id == EPA_DOMAIN_DOWNLOAD ? "download" : "upload");
+    } else if (outcome->completes && outcome->transfer->whole_in == pinfo->num &&
+               !outcome->transfer->delivered && pairing_unanswered(pinfo, frame->notes->match)) {
+        export_domain(frame, name, "unconfirmed-download");
+    }
+}

@@ -1,0 +1,104 @@
+#include "plugin/epa/names.h"
+
+#include "plugin/bench_file.h"
+#include "plugin/epa/objects.h"
+#include "plugin/epa/variable_table.h"
+
+static Field object_name = {"object_name", "Object name", FT_STRING,
+                            "The name of an event, a domain or a stream in the bench file"};
+
+void epa_names_register(const Protocol *protocol)
+{
+    protocol_add_fields(protocol, &object_name, 1);
+    values_register(protocol);
+    epa_objects_register(protocol);
+    bench_file_register(protocol);
+    epa_variable_table_register(protocol);
+}
+
+const BenchEpaDevice *epa_bench_device_of(const EpaIdentity *identity)
+{
+    const BenchDevice *device = bench_file_device(&identity->station->address, identity->tag);
+    if (!device && identity->link) {
+        device = bench_file_device(&identity->link->address, NULL);
+    }
+    return device ? bench_epa_device(device) : NULL;
+}
+
+static const BenchEpaObject *bench_object(const EpaIdentity *owner, unsigned app, unsigned object,
+                                          BenchEpaKind kind)
+{
+    const BenchEpaDevice *device = bench_file() ? epa_bench_device_of(owner) : NULL;
+    const BenchEpaObject *found = device ? bench_epa_object(device, app, object) : NULL;
+    return found && found->kind == kind ? found : NULL;
+}
+
+static const char *safe_name(const EpaFrame *frame, const BenchEpaObject *object)
+{
+    g_autofree char *printable = wire_printable(object->name);
+    return wmem_strdup(frame->view.pinfo->pool, printable);
+}
+
+static Variable variable_of(const EpaFrame *frame)
+{
+    const EpaSubject *subject = &frame->notes->subject;
+    const EpaIdentity *owner = epa_frame_owner(frame);
+    if (subject->app == EPA_MOB_APP && !frame->service->frt) {
+        return (Variable){0};
+    }
+    const Variable *listed = epa_variable_table_find(owner, subject->app, subject->object);
+    if (listed) {
+        return (Variable){listed->name, listed->unit, listed->shape, subject->part};
+    }
+    const BenchEpaObject *object = bench_object(owner, subject->app, subject->object, BENCH_VARIABLE);
+    return object ? (Variable){safe_name(frame, object), "", &object->value.shape, subject->part}
+                  : (Variable){0};
+}
+
+static const BenchEpaObject *other_object(const EpaFrame *frame)
+{
+    const EpaSubject *subject = &frame->notes->subject;
+    switch (frame->service->id) {
+    case EPA_DOMAIN_DOWNLOAD:
+    case EPA_DOMAIN_UPLOAD:
+        return bench_object(epa_frame_owner(frame), subject->app, subject->object, BENCH_DOMAIN);
+    case EPA_EVENT_REPORT:
+    case EPA_ACKNOWLEDGE_EVENT_REPORT:
+    case EPA_REPORT_CONDITION_CHANGING:
+        return bench_object(epa_frame_owner(frame), subject->app, subject->object, BENCH_EVENT);
+    case EPA_BLOCK_TRANSMIT:
+        /* A block names no source object, and a bench's streams are objects of their senders. */
+        return bench_object(frame->notes->source, frame->message.src_app, subject->object, BENCH_STREAM);
+    default:
+        return bench_object(epa_frame_owner(frame), subject->app, subject->object, BENCH_STREAM);
+    }
+}
+
+EpaName epa_name_of(const EpaFrame *frame)
+{
+    EpaName name = {0};
+    if (!frame->notes || !frame->notes->subject.known) {
+        return name;
+    }
+    if (epa_frame_reads(frame) || epa_frame_writes(frame) || epa_frame_publishes(frame)) {
+        name.variable = variable_of(frame);
+        name.managed = name.variable.name ? name.managed : epa_objects_selected(frame);
+    } else {
+        const BenchEpaObject *object = other_object(frame);
+        name.other = object ? safe_name(frame, object) : NULL;
+    }
+    return name;
+}
+
+void epa_names_show(const EpaFrame *frame, const EpaName *name)
+{
+    if (name->variable.name && epa_frame_has_value(frame)) {
+        values_show(&frame->view, &name->variable, epa_frame_data_offset(frame), frame->message.data);
+    } else if (name->variable.name) {
+        values_show_name(&frame->view, &name->variable);
+    } else if (name->managed.rows) {
+        epa_objects_show(frame, &name->managed);
+    } else if (name->other) {
+        view_text(&frame->view, &object_name, name->other);
+    }
+}

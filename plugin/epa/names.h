@@ -1,0 +1,25 @@
+/* What a frame's subject is called: by the variable table, the bench file or the management base. */
+#ifndef PLUGIN_EPA_NAMES_H
+#define PLUGIN_EPA_NAMES_H
+
+#include "bench/epa/model.h"
+#include "plugin/epa/frame.h"
+#include "plugin/values.h"
+
+/* At most one member is set. It lasts for the frame only, since the preferences may change. */
+typedef struct {
+    Variable variable;  /* if it has a name */
+    WireLayout managed; /* if it has rows; see epa_objects_selected() */
+    const char *other;  /* an event, a domain or a stream */
+} EpaName;
+
+void epa_names_register(const Protocol *protocol);
+EpaName epa_name_of(const EpaFrame *frame);
+
+/* Shows the name, and the data as the values or the object that it holds. */
+void epa_names_show(const EpaFrame *frame, const EpaName *name);
+
+/* NULL if the bench file has no such device. */
+const BenchEpaDevice *epa_bench_device_of(const EpaIdentity *identity);
+
+#endif

@@ -1,0 +1,13 @@
+/* Gaps and reordering in block streams. */
+#ifndef PLUGIN_EPA_STREAMS_H
+#define PLUGIN_EPA_STREAMS_H
+
+#include "plugin/epa/frame.h"
+
+void epa_streams_register(const Protocol *protocol);
+
+/* For BlockTransmissionOpen and BlockTransmit. */
+void epa_streams_learn(EpaFrame *frame);
+void epa_streams_show(const EpaFrame *frame);
+
+#endif

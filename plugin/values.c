@@ -1,0 +1,151 @@
+#include "plugin/values.h"
+
+enum { VARIABLE, MEMBER, VALUE, VALUE_TEXT };
+static Field fields[] = {
+    [VARIABLE] = {"variable", "Variable", FT_STRING, "Its name in the variable table or the bench file"},
+    [MEMBER] = {"member", "Member", FT_STRING, "What a SubIndex selects, as in limits[2] or status.mode"},
+    [VALUE] = {"value", "Value", FT_DOUBLE,
+               "Each number in the variable; a boolean is 0 or 1, a duration seconds"},
+    [VALUE_TEXT] = {"value_text", "Value", FT_STRING,
+                    "Each text, date, address or octet string in the variable, and each 64-bit integer"},
+};
+
+static Finding mismatch = {"value_mismatch", PI_PROTOCOL, PI_WARN,
+                           "The data does not fit the variable's type", "Type mismatch"};
+
+enum { LONGEST_IN_A_LINE = 80 };
+
+void values_register(const Protocol *protocol)
+{
+    protocol_add_fields(protocol, fields, G_N_ELEMENTS(fields));
+    protocol_add_findings(protocol, &mismatch, 1);
+}
+
+/* What the part selects; empty if there is no such part. */
+static WireShape selected_shape(const Variable *variable)
+{
+    if (variable->part == 0) {
+        return *variable->shape;
+    }
+    if (variable->part > variable->shape->count) {
+        return (WireShape){0};
+    }
+    WireMember member = wire_shape_member(variable->shape, variable->part - 1);
+    return wire_shape_of(member.type, member.size, 0);
+}
+
+static bool fits(const WireShape *shape, WireOctets octets)
+{
+    return shape->count > 0 && shape->size == octets.size;
+}
+
+void values_append_name(GString *line, const Variable *variable)
+{
+    const WireShape *shape = variable->shape;
+    g_string_append(line, variable->name);
+    if (variable->part && shape->kind == WIRE_STRUCTURE && variable->part <= shape->count) {
+        g_string_append_printf(line, ".%s", shape->members[variable->part - 1].name);
+    } else if (variable->part) {
+        g_string_append_printf(line, "[%zu]", variable->part);
+    }
+}
+
+static void append_unit(GString *line, const Variable *variable)
+{
+    if (*variable->unit) {
+        g_string_append_printf(line, " %s", variable->unit);
+    }
+}
+
+bool values_append(GString *line, const Variable *variable, WireOctets octets)
+{
+    WireShape shape = selected_shape(variable);
+    if (!fits(&shape, octets)) {
+        return false;
+    }
+    g_autoptr(GString) value = g_string_new(NULL);
+    wire_shape_format(&shape, octets, value);
+    if (g_utf8_strlen(value->str, -1) > LONGEST_IN_A_LINE) {
+        g_string_truncate(value,
+                          (size_t)(g_utf8_offset_to_pointer(value->str, LONGEST_IN_A_LINE) - value->str));
+        g_string_append(value, "...");
+    }
+    g_autofree char *printable = wire_printable(value->str);
+    g_string_append_printf(line, " = %s", printable);
+    append_unit(line, variable);
+    return true;
+}
+
+proto_item *values_show_name(const View *view, const Variable *variable)
+{
+    proto_item *item = view_text(view, &fields[VARIABLE], variable->name);
+    if (variable->part && view->tree) {
+        g_autoptr(GString) name = g_string_new(NULL);
+        values_append_name(name, variable);
+        view_text(view, &fields[MEMBER], name->str);
+    }
+    return item;
+}
+
+static bool number_of(const WireType *type, WireOctets octets, const char *text, double *number)
+{
+    int64_t ns = 0;
+    if (wire_is_numeric(type)) {
+        /* By way of its text, a float32 of 12.3 equals the 12.3 in a filter. */
+        *number =
+            type->class == WIRE_FLOAT ? g_ascii_strtod(text, NULL) : wire_load_number(type, octets.data);
+        return true;
+    }
+    if (type->class == WIRE_DURATION && wire_load_ns(type, octets.data, &ns) && ns != WIRE_UNSET_NS) {
+        *number = (double)ns / NS_PER_S;
+        return true;
+    }
+    return false;
+}
+
+static void show_element(const View *view, const Variable *element, const WireType *type, size_t offset,
+                         WireOctets octets)
+{
+    const char *text = view_value_text(view->pinfo->pool, type, octets);
+    g_autoptr(GString) label = g_string_new(NULL);
+    values_append_name(label, element);
+    g_string_append_printf(label, ": %s", text);
+    append_unit(label, element);
+
+    double number = 0;
+    bool numeric = number_of(type, octets, text, &number);
+    if (numeric) {
+        proto_tree_add_double_format(view->tree, fields[VALUE].id, view->tvb, (int)offset, (int)octets.size,
+                                     number, "%s", label->str);
+    }
+    bool beyond_double = octets.size == sizeof(uint64_t) && type->class <= WIRE_BITS;
+    if (!numeric || beyond_double) {
+        proto_item *item =
+            proto_tree_add_string_format(view->tree, fields[VALUE_TEXT].id, view->tvb, (int)offset,
+                                         (int)octets.size, text, "%s", label->str);
+        if (numeric) {
+            proto_item_set_hidden(item);
+        }
+    }
+}
+
+void values_show(const View *view, const Variable *variable, size_t offset, WireOctets octets)
+{
+    proto_item *item = values_show_name(view, variable);
+    WireShape shape = selected_shape(variable);
+    if (!fits(&shape, octets)) {
+        g_autoptr(GString) type = g_string_new(NULL);
+        values_append_name(type, variable);
+        g_string_append(type, shape.count ? " is " : " is no part of ");
+        wire_shape_describe(shape.count ? &shape : variable->shape, type);
+        view_flag_as(view, item, &mismatch, "%zu octets do not fit: %s", octets.size, type->str);
+        return;
+    }
+    for (size_t i = 0; view->tree && i < shape.count; i++) {
+        WireMember member = wire_shape_member(&shape, i);
+        Variable element = *variable;
+        element.part = shape.kind == WIRE_SIMPLE ? variable->part : i + 1;
+        show_element(view, &element, member.type, offset + member.offset,
+                     (WireOctets){octets.data + member.offset, member.size});
+    }
+}

@@ -1,0 +1,125 @@
+"""tshark's time and memory on EPA, beside Wireshark's own Modbus/UDP dissector on as many frames."""
+
+import os
+import pathlib
+import struct
+import subprocess
+from collections.abc import Callable, Iterator
+
+from benchmarks.harness import Command, Context, Cost, Result, best_costs
+
+# The request and the response of one exchange, from its number.
+Exchange = Callable[[int], tuple[bytes, bytes]]
+
+CLIENT = 0xC000020A
+# 198.18.0.0/15 is set aside for benchmarks, and has room for 1,000 devices.
+FIRST_DEVICE = 0xC6120001
+EPA_PORT, MODBUS_PORT, UNASSIGNED_PORT = 35004, 502, 41000
+EPA_FIELDS = ("-Y", "epa", "-T", "fields", "-e", "epa.message_id", "-e", "epa.service", "-e", "epa.request_in")
+MODBUS_FIELDS = ("-Y", "modbus", "-T", "fields", "-e", "mbtcp.trans_id", "-e", "modbus.func_code",
+                 "-e", "modbus.request_frame")
+# Wireshark ignores WIRESHARK_PLUGIN_DIR for root.
+AS_USER = ("unshare", "-U", "--map-user=1000", "--map-group=1000") if os.geteuid() == 0 else ()
+
+
+def epa_read(number: int) -> tuple[bytes, bytes]:
+    """Reads one float."""
+    return (struct.pack(">B3x5H", 0x0C, 14, number % 65536, 1, 1, 0),
+            struct.pack(">B3x4Hf", 0x4C, 16, number % 65536, 1, 0, 12.5))
+
+
+def modbus_read(number: int) -> tuple[bytes, bytes]:
+    """Reads two holding registers, which is one float."""
+    return (struct.pack(">3H2B2H", number % 65536, 0, 6, 1, 3, 0, 2),
+            struct.pack(">3H3Bf", number % 65536, 0, 7, 1, 3, 4, 12.5))
+
+
+def foreign(number: int) -> tuple[bytes, bytes]:
+    """No dissector takes this, so every heuristic is tried on it: the worst case for ours."""
+    return (b"ping %020d" % number, b"pong %020d" % number)
+
+
+def udp_frame(source: int, destination: int, ports: tuple[int, int], payload: bytes) -> bytes:
+    headers = struct.pack(">HIHIH BBHIBBHII 4H", 0x0200, destination, 0x0200, source, 0x0800,
+                          0x45, 0, 28 + len(payload), 0, 64, 17, 0, source, destination, *ports, 8 + len(payload), 0)
+    return (headers + payload).ljust(60, b"\0")
+
+
+def write_capture(path: pathlib.Path, count: int, port: int, exchange: Exchange, devices: int = 1) -> pathlib.Path:
+    with path.open("wb") as file:
+        file.write(struct.pack("<IHHiIII", 0xA1B2C3D4, 2, 4, 0, 0, 65535, 1))
+        for number in range(count // 2):
+            device = FIRST_DEVICE + number % devices
+            request, response = exchange(number)
+            for step, frame in enumerate((udp_frame(CLIENT, device, (50000, port), request),
+                                          udp_frame(device, CLIENT, (port, 50000), response))):
+                seconds, microseconds = divmod(number * 1000 + step * 500, 10**6)
+                file.write(struct.pack("<4I", 1_700_000_000 + seconds, microseconds, len(frame), len(frame)) + frame)
+    return path
+
+
+def tshark(context: Context, capture: pathlib.Path, options: tuple[str, ...], with_plugin: bool = True) -> Command:
+    plugins = context.build / "plugins" if with_plugin else context.scratch
+    return [*AS_USER, "env", f"HOME={context.scratch}", f"XDG_CONFIG_HOME={context.scratch}",
+            f"WIRESHARK_PLUGIN_DIR={plugins}", "tshark", "-n", "-r", capture, *options]
+
+
+def check_paired(command: Command, count: int) -> None:
+    """A dissector that did not do the work must not win."""
+    lines = subprocess.run(command, capture_output=True, text=True, check=True).stdout.splitlines()
+    paired = sum(1 for line in lines if line.split("\t")[2])
+    if len(lines) != count or paired != count // 2:
+        raise RuntimeError(f"{len(lines)} of {count} frames were dissected, and {paired} responses paired")
+
+
+def instructions(context: Context, command: Command) -> int:
+    """Under 1% is less than a clock can tell on a shared machine, but instruction counts repeat."""
+    counts = context.scratch / "cachegrind.out"
+    start = command.index("tshark")
+    subprocess.run([*command[:start], "valgrind", "--tool=cachegrind", "--cache-sim=no",
+                    f"--cachegrind-out-file={counts}", *command[start:]], check=True, capture_output=True)
+    return int(counts.read_text().rpartition("summary:")[2].split()[0])
+
+
+def ratio(ours: Cost, theirs: Cost) -> str:
+    return f"{ours.wall_s / theirs.wall_s:.2f} ({ours.wall_s:.2f} s and {theirs.wall_s:.2f} s)"
+
+
+def beside_modbus(context: Context, count: int) -> Iterator[Result]:
+    commands = [
+        tshark(context, write_capture(context.scratch / "epa.pcap", count, EPA_PORT, epa_read), EPA_FIELDS),
+        tshark(context, write_capture(context.scratch / "modbus.pcap", count, MODBUS_PORT, modbus_read), MODBUS_FIELDS),
+    ]
+    for command in commands:
+        check_paired(command, count)
+    epa, modbus = best_costs(commands, 1 if context.quick else 7)
+    yield Result(f"tshark on {count:,} paired frames, time beside Modbus/UDP", ratio(epa, modbus), "at most 0.95",
+                 epa.wall_s <= 0.95 * modbus.wall_s)
+    yield Result("The same, peak memory beside Modbus/UDP", f"{epa.peak_mib:.0f} MiB and {modbus.peak_mib:.0f} MiB",
+                 "no more", epa.peak_mib <= modbus.peak_mib)
+
+
+def growth(context: Context, count: int) -> Iterator[Result]:
+    cases: list[tuple[str, Exchange, int]] = [("one device", epa_read, 1), ("1,000 devices", epa_read, 1000),
+                                              ("one MessageID throughout", lambda _: epa_read(7), 1)]
+    for name, exchange, devices in cases:
+        commands = [tshark(context, write_capture(context.scratch / f"{size}.pcap", size, EPA_PORT, exchange, devices),
+                           EPA_FIELDS) for size in (count, 10 * count)]
+        check_paired(commands[0], count)
+        small, large = best_costs(commands, 1 if context.quick else 2)
+        yield Result(f"tshark on ten times as many frames, {name}", ratio(large, small), "at most 11",
+                     large.wall_s <= 11 * small.wall_s)
+
+
+def without_epa(context: Context, count: int) -> Iterator[Result]:
+    capture = write_capture(context.scratch / "foreign.pcap", count, UNASSIGNED_PORT, foreign)
+    loaded, absent = (instructions(context, tshark(context, capture, (), with_plugin)) for with_plugin in (True, False))
+    yield Result(f"tshark on {count:,} UDP frames that are not EPA, instructions with the plugin and without",
+                 f"{loaded / absent - 1:+.2%}", "under 1%", loaded < 1.01 * absent)
+
+
+def measure(context: Context) -> Iterator[Result]:
+    count = 2_000 if context.quick else 200_000
+    yield from beside_modbus(context, count)
+    yield from growth(context, count)
+    yield from without_epa(context, count // 4)
