@@ -114,6 +114,8 @@ static proto_item *add_value(const View *view, const Field *field, const WireTyp
     case FT_RELATIVE_TIME:
     case FT_ABSOLUTE_TIME:
         return add_time(view, field, type, at, value);
+    case FT_BYTES:
+        return proto_tree_add_bytes(view->tree, field->id, view->tvb, at, size, value.data);
     case FT_BOOLEAN:
         return proto_tree_add_boolean(view->tree, field->id, view->tvb, at, size,
                                       wire_load_raw(type, value.data) != 0);

@@ -27,9 +27,12 @@ static Finding findings[] = {
 };
 
 enum { ANYONE = 0 };
+/* Numbers that follow each other share a record, since cache misses in the table cost more than all else. */
+enum { NEIGHBOURS = 8 };
 
 static unsigned window_ms = 5000;
-static Table latest; /* of Exchange pointers */
+/* Both of Exchange pointers. The second stays small, so that looking there for every response is cheap. */
+static Table to_one, to_anyone;
 
 void pairing_register(const Protocol *protocol)
 {
@@ -50,18 +53,20 @@ int64_t pairing_window_ns(void)
 static TableKey key_of(uint32_t client, uint32_t server, const PairingKey *key)
 {
     return (TableKey){table_pair(client, server),
-                      table_pair(client == ANYONE ? 0 : key->client_port, key->number)};
+                      table_pair(client == ANYONE ? 0 : key->client_port, key->number / NEIGHBOURS)};
 }
 
-static Exchange **slot_at(TableKey key)
+static Exchange **slot_at(uint32_t client, uint32_t server, const PairingKey *key)
 {
-    return table_obtain(&latest, key, sizeof(Exchange *));
+    Exchange **slots = table_obtain(server == ANYONE ? &to_anyone : &to_one, key_of(client, server, key),
+                                    NEIGHBOURS * sizeof(Exchange *));
+    return &slots[key->number % NEIGHBOURS];
 }
 
-static Exchange *exchange_at(TableKey key)
+static Exchange *exchange_at(uint32_t client, uint32_t server, const PairingKey *key)
 {
-    Exchange **slot = table_find(&latest, key);
-    return slot ? *slot : NULL;
+    Exchange **slots = table_find(server == ANYONE ? &to_anyone : &to_one, key_of(client, server, key));
+    return slots ? slots[key->number % NEIGHBOURS] : NULL;
 }
 
 static bool is_recent(const Exchange *exchange, const packet_info *pinfo)
@@ -72,8 +77,7 @@ static bool is_recent(const Exchange *exchange, const packet_info *pinfo)
 Match pairing_request(const packet_info *pinfo, const PairingKey *key, WireOctets octets, void *context)
 {
     const Ends *ends = &key->ends;
-    Exchange **slot =
-        slot_at(key_of(ends->source->id, ends->to_anyone ? ANYONE : ends->destination->id, key));
+    Exchange **slot = slot_at(ends->source->id, ends->to_anyone ? ANYONE : ends->destination->id, key);
     uint32_t digest = (uint32_t)wire_mix(wire_digest(octets.data, octets.size) + ends->destination->id);
     Exchange *earlier = *slot;
     if (earlier && !earlier->response_frame) {
@@ -82,12 +86,12 @@ Match pairing_request(const packet_info *pinfo, const PairingKey *key, WireOctet
         }
         earlier->superseded = true;
     }
-    Exchange *exchange = wmem_new(wmem_file_scope(), Exchange);
+    Exchange *exchange = memory_take(sizeof(Exchange));
     *exchange = (Exchange){capture_time_ns(pinfo), context, .request_frame = pinfo->num, .digest = digest};
     *slot = exchange;
     if (ends->to_anyone) {
         /* The answer may not show whom it is for, either. */
-        *slot_at(key_of(ANYONE, ANYONE, key)) = exchange;
+        *slot_at(ANYONE, ANYONE, key) = exchange;
     }
     return (Match){exchange, MATCH_REQUEST};
 }
@@ -96,7 +100,7 @@ Match pairing_request(const packet_info *pinfo, const PairingKey *key, WireOctet
  */
 static Exchange *branch_off(Exchange *broadcast, const packet_info *pinfo)
 {
-    Exchange *branch = wmem_new(wmem_file_scope(), Exchange);
+    Exchange *branch = memory_take(sizeof(Exchange));
     *branch =
         (Exchange){broadcast->request_ns, broadcast->context, .request_frame = broadcast->request_frame};
     if (!broadcast->replies) {
@@ -110,13 +114,12 @@ static Exchange *branch_off(Exchange *broadcast, const packet_info *pinfo)
 Match pairing_response(const packet_info *pinfo, const PairingKey *key)
 {
     uint32_t client = key->ends.to_anyone ? ANYONE : key->ends.destination->id;
-    TableKey direct = key_of(client, key->ends.source->id, key);
-    Exchange *exchange = exchange_at(direct);
-    Exchange *broadcast = exchange_at(key_of(client, ANYONE, key));
+    Exchange *exchange = exchange_at(client, key->ends.source->id, key);
+    Exchange *broadcast = exchange_at(client, ANYONE, key);
     if (broadcast && (!exchange || broadcast->request_frame > exchange->request_frame) &&
         (!broadcast->response_frame || is_recent(broadcast, pinfo))) {
         exchange = branch_off(broadcast, pinfo);
-        *slot_at(direct) = exchange;
+        *slot_at(client, key->ends.source->id, key) = exchange;
     }
     if (exchange && !exchange->response_frame) {
         exchange->response_frame = pinfo->num;

@@ -38,7 +38,7 @@ int64_t pairing_window_ns(void);
 typedef struct {
     Ends ends;
     uint16_t client_port;
-    uint32_t number; /* what a response repeats: the service and the message's ID, say */
+    uint32_t number; /* what a response repeats: the service, say, and the ID in the low bits */
 } PairingKey;
 
 /* `octets` tell a retransmission from another request with the same number. */

@@ -4,10 +4,13 @@
 
 static Table stations;
 static uint32_t station_count;
+/* By the last octet of the address. Nearly every frame is served from here. */
+static Station *recent[UINT8_MAX + 1];
 
 static void begin(void)
 {
     station_count = 0;
+    memset(recent, 0, sizeof recent);
 }
 
 void stations_register(void)
@@ -15,20 +18,27 @@ void stations_register(void)
     register_init_routine(begin);
 }
 
-uint64_t station_number(const address *of)
+static bool is_at(const Station *station, const address *where)
 {
-    return of->type == AT_IPv4 || of->type == AT_ETHER ? wire_get_be(of->data, (size_t)of->len) : 0;
+    return station && station->number && station->number == station_number(where) &&
+           station->address.type == where->type;
 }
 
 static Station *station_at(const address *where)
 {
     uint64_t number = station_number(where);
+    Station **cached = &recent[number & UINT8_MAX];
+    if (is_at(*cached, where)) {
+        return *cached;
+    }
     TableKey key = {(uint64_t)where->type, number ? number : wire_digest(where->data, (size_t)where->len)};
     Station *station = table_obtain(&stations, key, sizeof *station);
     if (!station->id) {
         station->id = ++station_count;
+        station->number = number;
         copy_address_wmem(wmem_file_scope(), &station->address, where);
     }
+    *cached = station;
     return station;
 }
 
@@ -57,7 +67,7 @@ Ends stations_of(const packet_info *pinfo)
 {
     Station *source = station_at(telling_address(&pinfo->src, &pinfo->dl_src));
     bool over_ip = source->address.type != AT_ETHER && pinfo->dl_src.type == AT_ETHER;
-    if (over_ip && !(source->link && addresses_equal(&source->link->address, &pinfo->dl_src))) {
+    if (over_ip && !(source->link && source->link->number == station_number(&pinfo->dl_src))) {
         source->link = station_at(&pinfo->dl_src);
         source->link->host = source;
     }

@@ -8,10 +8,11 @@
 typedef struct Station Station;
 struct Station {
     address address;
-    uint32_t id;   /* from 1 */
-    Station *host; /* of a MAC address: the IP address that last sent from it */
-    Station *link; /* of an IP address: the MAC address that it last sent from */
-    void *state;   /* the protocol's own */
+    uint64_t number; /* see station_number() */
+    uint32_t id;     /* from 1 */
+    Station *host;   /* of a MAC address: the IP address that last sent from it */
+    Station *link;   /* of an IP address: the MAC address that it last sent from */
+    void *state;     /* the protocol's own */
 };
 
 typedef struct {
@@ -30,6 +31,13 @@ static inline Station *station_device(Station *station)
 }
 
 /* An IPv4 or MAC address as a number, and 0 for any other. */
-uint64_t station_number(const address *of);
+static inline uint64_t station_number(const address *of)
+{
+    const uint8_t *octets = of->data;
+    if (of->type == AT_ETHER) {
+        return (uint64_t)wire_get_be16(octets) << 32 | wire_get_be32(octets + 2);
+    }
+    return of->type == AT_IPv4 ? wire_get_be32(octets) : 0;
+}
 
 #endif

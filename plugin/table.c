@@ -5,7 +5,7 @@
 guint table_key_hash(const void *pointer)
 {
     const TableKey *key = pointer;
-    return (guint)wire_mix(wire_mix(key->high) ^ key->low);
+    return (guint)wire_mix(key->high * UINT64_C(0x9E3779B97F4A7C15) + key->low);
 }
 
 gboolean table_key_equal(const void *a, const void *b)
@@ -28,7 +28,7 @@ void *table_obtain(Table *table, TableKey key, size_t size)
         table->map =
             wmem_map_new_autoreset(wmem_epan_scope(), wmem_file_scope(), table_key_hash, table_key_equal);
     }
-    TableKey *stored = wmem_alloc0(wmem_file_scope(), sizeof key + size);
+    TableKey *stored = memory_take(sizeof key + size);
     *stored = key;
     wmem_map_insert(table->map, stored, stored + 1);
     return stored + 1;

@@ -2,7 +2,7 @@
 #ifndef PLUGIN_TABLE_H
 #define PLUGIN_TABLE_H
 
-#include "plugin/wireshark.h"
+#include "plugin/memory.h"
 
 typedef struct {
     uint64_t high, low;
@@ -22,9 +22,6 @@ void *table_obtain(Table *table, TableKey key, size_t size);
 /* For a GHashTable with such keys. */
 guint table_key_hash(const void *pointer);
 gboolean table_key_equal(const void *a, const void *b);
-
-/* A copy that lasts as long as the records do. */
-#define TABLE_KEEP(value) wmem_memdup(wmem_file_scope(), &(value), sizeof(value))
 
 static inline uint64_t table_pair(uint32_t first, uint32_t second)
 {

@@ -10,11 +10,11 @@
 
 #include <epan/packet.h>
 
+#include <epan/conversation.h>
 #include <epan/conversation_filter.h>
 #include <epan/expert.h>
 #include <epan/export_object.h>
 #include <epan/prefs.h>
-#include <epan/proto_data.h>
 #include <epan/srt_table.h>
 #include <epan/stats_tree.h>
 #include <epan/tap.h>

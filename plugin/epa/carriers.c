@@ -6,7 +6,7 @@
 enum { HIGHEST_PRIORITY_NUMBER = 7, MAX_TAG_SIZE = 1500 };
 
 static unsigned frt_tag_length;
-static dissector_handle_t on_udp_handle, on_ethernet_handle, ip_handle;
+static dissector_handle_t on_port_handle, on_udp_handle, if_convincing_handle, on_ethernet_handle, ip_handle;
 static heur_dtbl_entry_t *our_heuristic;
 static heur_dissector_t wireguard_heuristic;
 
@@ -93,6 +93,24 @@ static int dissect_on_udp(tvbuff_t *tvb, packet_info *pinfo, proto_tree *tree, v
     return (int)octets.size;
 }
 
+/* Later datagrams between the same ports then skip UDP's search, and are still judged one by one. */
+static void claim_conversation(packet_info *pinfo, dissector_handle_t handle)
+{
+    if (!PINFO_FD_VISITED(pinfo) && !pinfo->flags.in_error_pkt && pinfo->ptype == PT_UDP) {
+        conversation_set_dissector_from_frame_number(find_or_create_conversation(pinfo), pinfo->num + 1,
+                                                     handle);
+    }
+}
+
+static int dissect_on_port(tvbuff_t *tvb, packet_info *pinfo, proto_tree *tree, void *data)
+{
+    int taken = dissect_on_udp(tvb, pinfo, tree, data);
+    if (taken) {
+        claim_conversation(pinfo, on_udp_handle);
+    }
+    return taken;
+}
+
 static bool is_convincing(tvbuff_t *tvb)
 {
     size_t size = tvb_reported_length(tvb);
@@ -104,13 +122,22 @@ static bool is_convincing(tvbuff_t *tvb)
     return epa_is_plausible(octets, size) && !is_wireguard(octets, size);
 }
 
-static WiresharkBool dissect_on_any_port(tvbuff_t *tvb, packet_info *pinfo, proto_tree *tree,
-                                         void *data G_GNUC_UNUSED)
+static int dissect_if_convincing(tvbuff_t *tvb, packet_info *pinfo, proto_tree *tree,
+                                 void *data G_GNUC_UNUSED)
 {
     if (!is_convincing(tvb)) {
-        return false;
+        return 0;
     }
     epa_dissect_pdu(&(View){tvb, pinfo, tree}, (EpaCarrier){0});
+    return (int)tvb_captured_length(tvb);
+}
+
+static WiresharkBool dissect_on_any_port(tvbuff_t *tvb, packet_info *pinfo, proto_tree *tree, void *data)
+{
+    if (!dissect_if_convincing(tvb, pinfo, tree, data)) {
+        return false;
+    }
+    claim_conversation(pinfo, if_convincing_handle);
     return true;
 }
 
@@ -150,7 +177,9 @@ static int dissect_on_ethernet(tvbuff_t *tvb, packet_info *pinfo, proto_tree *tr
 
 void epa_carriers_register(const Protocol *protocol)
 {
-    on_udp_handle = register_dissector("epa", dissect_on_udp, protocol->id);
+    on_port_handle = register_dissector("epa", dissect_on_port, protocol->id);
+    on_udp_handle = create_dissector_handle(dissect_on_udp, protocol->id);
+    if_convincing_handle = create_dissector_handle(dissect_if_convincing, protocol->id);
     on_ethernet_handle = register_dissector("epa_frt", dissect_on_ethernet, protocol->id);
     prefs_register_uint_preference(protocol->preferences, "frt_tag_length", "FRT data-link tag length",
                                    "Octets between the EtherType and the message. Unconfirmed: the tag is "
@@ -162,7 +191,7 @@ void epa_carriers_attach(const Protocol *protocol)
 {
     ip_handle = find_dissector_add_dependency("ip", protocol->id);
     dissector_add_uint("ethertype", EPA_ETHERTYPE, on_ethernet_handle);
-    dissector_add_uint_range_with_preference("udp.port", G_STRINGIFY(EPA_UDP_PORT), on_udp_handle);
+    dissector_add_uint_range_with_preference("udp.port", G_STRINGIFY(EPA_UDP_PORT), on_port_handle);
     heur_dissector_add("udp", dissect_on_any_port, "EPA on any UDP port", "epa_udp", protocol->id,
                        HEURISTIC_ENABLE);
 

@@ -67,8 +67,8 @@ static Device *device_at(Station *station)
         EpaIdentity identity = {station,    station->link, described ? kept_text(described->tag) : NULL,
                                 NULL,       EPA_UNTOLD,    EPA_UNTOLD,
                                 EPA_UNTOLD, EPA_UNTOLD};
-        Device *device = wmem_new0(wmem_file_scope(), Device);
-        device->identity = TABLE_KEEP(identity);
+        Device *device = memory_take(sizeof(Device));
+        device->identity = MEMORY_KEEP(identity);
         device->among_holders.data = device;
         station->state = device;
     }
@@ -76,7 +76,7 @@ static Device *device_at(Station *station)
     if (device->identity->link != station->link) {
         EpaIdentity identity = *device->identity;
         identity.link = station->link;
-        device->identity = TABLE_KEEP(identity);
+        device->identity = MEMORY_KEEP(identity);
     }
     return device;
 }
@@ -243,12 +243,12 @@ static void hear(EpaFrame *frame, const Claim *claim)
     after.station = station;
     after.link = station->link;
     if (!identities_equal(device->identity, &after)) {
-        device->identity = TABLE_KEEP(after);
+        device->identity = MEMORY_KEEP(after);
     }
     EpaDeviceNews news = {state_differs(before, &after) ? before : NULL, hold_tag(device),
                           claim->claims_duplicate};
     if (news.before || news.rival || news.claims_duplicate) {
-        frame->notes->news = TABLE_KEEP(news);
+        frame->notes->news = MEMORY_KEEP(news);
     }
 }
 

@@ -12,6 +12,7 @@
 #include "plugin/epa/summary.h"
 #include "plugin/epa/transactions.h"
 #include "plugin/epa/transfers.h"
+#include "plugin/memory.h"
 
 static int protocol_id;
 static int subtree;
@@ -20,6 +21,7 @@ void epa_dissect_register(const Protocol *protocol)
 {
     protocol_id = protocol->id;
     protocol_add_subtree(&subtree);
+    memory_register();
     capture_register();
     stations_register();
     epa_pdu_tree_register(protocol);
@@ -89,13 +91,10 @@ static void recall_or_learn(EpaFrame *frame)
     if (!frame->service || pinfo->flags.in_error_pkt) {
         return;
     }
-    if (PINFO_FD_VISITED(pinfo)) {
-        frame->notes = p_get_proto_data(wmem_file_scope(), pinfo, protocol_id, pinfo->curr_layer_num);
-        return;
+    frame->notes = memory_frame_notes(pinfo, sizeof *frame->notes);
+    if (!PINFO_FD_VISITED(pinfo)) {
+        learn(frame);
     }
-    frame->notes = wmem_new0(wmem_file_scope(), EpaNotes);
-    p_add_proto_data(wmem_file_scope(), pinfo, protocol_id, pinfo->curr_layer_num, frame->notes);
-    learn(frame);
 }
 
 static void decode(EpaFrame *frame, const EpaExtent *extent)

@@ -48,7 +48,7 @@ static void learn_report(EpaFrame *frame)
     EpaEvent **slot = table_obtain(&latest, key_of(frame, frame->ends.source), sizeof(EpaEvent *));
     if (!*slot || (*slot)->ack_frame) {
         EpaEvent event = {capture_time_ns(frame->view.pinfo), frame->view.pinfo->num};
-        *slot = TABLE_KEEP(event);
+        *slot = MEMORY_KEEP(event);
     }
     frame->notes->event = *slot;
 }

@@ -81,7 +81,7 @@ static void follow_publisher(EpaFrame *frame, int64_t macrocycle_ns)
         cycle->name = publisher_name(frame);
     }
     CycleStep step = cycle_observe(cycle, frame->view.pinfo, frame->message.message_id, macrocycle_ns);
-    frame->notes->cycle = TABLE_KEEP(step);
+    frame->notes->cycle = MEMORY_KEEP(step);
 }
 
 static void place(EpaFrame *frame, const EpaSchedule *schedule)
@@ -114,7 +114,7 @@ static void place(EpaFrame *frame, const EpaSchedule *schedule)
             placement.timing = EPA_INTRUDING;
         }
     }
-    frame->notes->placement = TABLE_KEEP(placement);
+    frame->notes->placement = MEMORY_KEEP(placement);
 }
 
 void epa_macrocycle_learn(EpaFrame *frame)

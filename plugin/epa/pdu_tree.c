@@ -152,6 +152,8 @@ static void show_header(const View *view, WireOctets octets, const EpaExtent *ex
     static const WireLayout reserved = WIRE_LAYOUT(NULL, reserved_row);
     if (octets.size > 0) {
         show_first_octet(view, octets);
+    }
+    if (octets.size >= EPA_LENGTH_OFFSET && wire_get_be32(octets.data) << 8 != 0) {
         epa_layout_show(view, &reserved, 1, (WireOctets){octets.data + 1, octets.size - 1});
     }
     proto_item *length_item = add_number(view, LENGTH, octets, EPA_LENGTH_OFFSET, 2);

@@ -117,7 +117,7 @@ void epa_schedule_learn(EpaFrame *frame)
     bool fits = epa_frame_has_value(frame) && data.size == wire_layout_size(&rows);
     if (epa_frame_writes(frame) && fits) {
         data.data = wmem_memdup(wmem_file_scope(), data.data, data.size);
-        frame->notes->written = TABLE_KEEP(data);
+        frame->notes->written = MEMORY_KEEP(data);
         return;
     }
     const EpaNotes *request = frame->message.type == EPA_RESPONSE ? epa_frame_request(frame) : NULL;

@@ -69,7 +69,7 @@ static void learn_block(EpaFrame *frame)
         stream->stamp_ns = message->block.timestamp_ns;
     }
     if (step.verdict != SEQUENCE_IN_ORDER) {
-        frame->notes->sequence = TABLE_KEEP(step);
+        frame->notes->sequence = MEMORY_KEEP(step);
     }
 }
 

@@ -22,7 +22,7 @@ static EpaTransfer *begin_transfer(EpaTransfer **slot)
         (*slot)->abandoned = true;
     }
     EpaTransfer transfer = {wmem_array_new(wmem_file_scope(), sizeof(EpaSegment *))};
-    *slot = TABLE_KEEP(transfer);
+    *slot = MEMORY_KEEP(transfer);
     return *slot;
 }
 
@@ -60,7 +60,7 @@ static EpaSegment *append_segment(EpaTransfer *transfer, const EpaFrame *frame)
 {
     const EpaMessage *message = &frame->message;
     const EpaSegment *previous = transfer->count ? *segment_at(transfer, transfer->count - 1) : NULL;
-    EpaSegment *segment = wmem_new(wmem_file_scope(), EpaSegment);
+    EpaSegment *segment = memory_take(sizeof(EpaSegment));
     *segment = (EpaSegment){
         .previous = previous,
         .data = {wmem_memdup(wmem_file_scope(), message->data.data, message->data.size), message->data.size},
@@ -155,7 +155,7 @@ void epa_transfers_learn(EpaFrame *frame)
     } else {
         return;
     }
-    frame->notes->segment = TABLE_KEEP(outcome);
+    frame->notes->segment = MEMORY_KEEP(outcome);
 }
 
 void epa_transfer_copy(const EpaSegment *last, uint8_t *octets)

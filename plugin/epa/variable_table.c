@@ -164,8 +164,7 @@ void epa_variable_table_register(const Protocol *protocol)
 
 static const Variable *find_by_address(const Station *station, uint16_t app, uint16_t object)
 {
-    TableKey key = key_of(station->address.type == AT_ETHER ? BY_MAC : BY_IP,
-                          station_number(&station->address), app, object);
+    TableKey key = key_of(station->address.type == AT_ETHER ? BY_MAC : BY_IP, station->number, app, object);
     return g_hash_table_lookup(entries, &key);
 }
 
