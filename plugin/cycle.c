@@ -99,13 +99,14 @@ static void learn_period(Cycle *cycle, int64_t interval_ns, uint32_t cycles, int
         cycle->sample_count = 0;
         cycles = 1;
     }
-    cycle->samples_ns[cycle->sample_count++ % CYCLE_WINDOW] = MAX(interval_ns / cycles, 1);
+    cycle->samples_ns[cycle->sample_count++ % CYCLE_WINDOW] = MAX(interval_ns / MAX(cycles, 1), 1);
     cycle->period_ns = period_of(cycle);
 
     /* The baseline restarts when it overflows, or no longer describes the present. */
     bool overflow = __builtin_add_overflow(cycle->run_ns, interval_ns, &cycle->run_ns);
     overflow |= __builtin_add_overflow(cycle->run_cycles, cycles, &cycle->run_cycles);
-    if (overflow || ABS(cycle->run_ns / cycle->run_cycles - cycle->period_ns) > cycle->period_ns / 8) {
+    if (overflow ||
+        ABS(cycle->run_ns / MAX(cycle->run_cycles, 1) - cycle->period_ns) > cycle->period_ns / 8) {
         cycle->run_ns = 0;
         cycle->run_cycles = 0;
     }

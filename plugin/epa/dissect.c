@@ -115,6 +115,7 @@ static void decode(EpaFrame *frame, const EpaExtent *extent)
         }
         frame->has_fields = !walk.cut_short || (walk.row->flags & WIRE_MAY_END && extent->cut_off);
     }
+    frame->has_data = frame->has_fields && !extent->cut_off && !(extent->bad_length && frame->on_ethernet);
 }
 
 static tvbuff_t *after_tag(tvbuff_t *tvb, EpaCarrier carrier)

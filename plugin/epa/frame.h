@@ -43,6 +43,7 @@ typedef struct {
     WireOctets octets; /* as far as captured, without padding */
     bool on_ethernet;
     bool has_fields; /* every row before the data is there */
+    bool has_data;   /* and so is the data, up to an end that the datagram or Length tells */
     bool sound;      /* all of it is there, and its lengths agree */
     EpaNotes *notes;
     Ends ends; /* on the first pass only */
@@ -72,7 +73,7 @@ static inline bool epa_frame_writes(const EpaFrame *frame)
 /* Whether the data is a value of the subject. */
 static inline bool epa_frame_has_value(const EpaFrame *frame)
 {
-    return frame->sound &&
+    return frame->has_data &&
            (epa_frame_reads(frame) ? frame->message.type == EPA_RESPONSE
                                    : (epa_frame_writes(frame) || epa_frame_publishes(frame)) &&
                                          frame->message.type == EPA_REQUEST);

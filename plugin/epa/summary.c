@@ -102,6 +102,9 @@ static bool append_value(GString *line, const EpaFrame *frame, const EpaName *na
     if (name->variable.name) {
         return values_append(line, &name->variable, data);
     }
+    if (!name->managed.rows) {
+        return false;
+    }
     if (name->managed.count == 1 && data.size == name->managed.rows->size) {
         const WireField *field = name->managed.rows->field;
         const char *text =
@@ -110,6 +113,13 @@ static bool append_value(GString *line, const EpaFrame *frame, const EpaName *na
         g_string_append_printf(line, " = %s%s%s", text, field->unit ? " " : "",
                                field->unit ? field->unit : "");
         return true;
+    }
+    EpaObject object;
+    if (name->managed.count > 1 && frame->notes->subject.object == EPA_MOB_SCHEDULE &&
+        wire_decode(&name->managed, data, &object) == WIRE_OK) {
+        g_string_append_printf(line, ", macrocycle %s, non-periodic offset %s",
+                               wire_duration_text(object.schedule.macrocycle_ns).text,
+                               wire_duration_text(object.schedule.nonperiodic_offset_ns).text);
     }
     return name->managed.count > 1;
 }

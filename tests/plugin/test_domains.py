@@ -50,14 +50,14 @@ class Domains(Case):
                                                 {"reassembled.segment": "1,4,7", "reassembled.data": "6162636465"}))
 
     def test_an_upload_through_a_retry(self):
-        self.check([*fetched(1, 0, b"x" * 512), *fetched(2, 1, b"y"), *fetched(3, 1, b"y", shown={"domain.repeat_of": "4"}),
-                    *fetched(4, 2, b"", True, whole(513))],
+        self.check([*fetched(1, 0, b"x" * 512), *fetched(2, 1, b"y"),
+                    *fetched(3, 1, b"y", shown={"domain.repeat_of": "4"}), *fetched(4, 2, b"", True, whole(513))],
                    {"192.0.2.11_app1_object30_upload_frame8.bin": b"x" * 512 + b"y"})
 
     def test_transfers_side_by_side_and_one_after_another(self):
         self.check([*sent(1, 0, b"a"), *sent(1, 0, b"A", server=VALVE), *sent(1, 1, b"b", True, whole(2)),
-                    *sent(1, 1, b"B", True, whole(2), server=VALVE), *sent(1, 0, b"a"), *sent(1, 1, b"b", True, whole(2)),
-                    *sent(2, 0, b"", True, whole(0))],
+                    *sent(1, 1, b"B", True, whole(2), server=VALVE), *sent(1, 0, b"a"),
+                    *sent(1, 1, b"b", True, whole(2)), *sent(2, 0, b"", True, whole(0))],
                    {"192.0.2.11_app1_object30_download_frame6.bin": b"ab",
                     "192.0.2.12_app1_object30_download_frame8.bin": b"AB",
                     "192.0.2.11_app1_object30_download_frame12.bin": b"ab",
@@ -72,7 +72,8 @@ class Domains(Case):
         self.check([*sent(1, 0, b"a"), (download(2, 1, b"b"), {}), (refused(10, 2), REFUSED),
                     *sent(3, 2, b"c", True, HOLE | INCOMPLETE),
                     (download(4, 0, b"z", True), whole(1)), (refused(10, 4), REFUSED | INCOMPLETE),
-                    *fetched(5, 0, b"a", shown=INCOMPLETE), (fetched(6, 1, b"")[0][0], {}), (refused(11, 6), REFUSED)], {})
+                    *fetched(5, 0, b"a", shown=INCOMPLETE), (fetched(6, 1, b"")[0][0], {}),
+                    (refused(11, 6), REFUSED)], {})
 
     def test_a_refused_segment_may_be_replaced_by_one_that_is_accepted(self):
         self.check([*sent(1, 0, b"a"), (download(2, 1, b"?"), {}), (refused(10, 2), REFUSED), *sent(3, 1, b"b"),

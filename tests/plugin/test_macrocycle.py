@@ -3,8 +3,8 @@
 import random
 
 from support import frames
-from support.dissecting import (EVERYONE, FLOW, PUMP, VALVE, Case, accepted, on_ethernet, preferences, publication, read,
-                                read_response, refused, write)
+from support.dissecting import (EVERYONE, FLOW, PUMP, VALVE, Case, accepted, on_ethernet, preferences, publication,
+                                read, read_response, refused, write)
 
 FLAGS = ("cycle.late", "cycle.early", "cycle.intrusion")
 BENCH = """version: 1
@@ -63,7 +63,8 @@ class Rhythm(Case):
         self.assertEqual(self.missed([0, 10, 40, 50, 60]), {2: 2})
         self.assertEqual(self.missed([0, 30, 40, 50, 60, 80]), {5: 1})
         self.assertEqual(self.missed([0, 0.3, 10, 20, 30, 40]), {})
-        self.assertEqual(self.missed([1, 31, 41], [1, 4, 5], preferences(bench_file=self.write("b.yaml", BENCH))), {1: 2})
+        scheduled = preferences(bench_file=self.write("b.yaml", BENCH))
+        self.assertEqual(self.missed([1, 31, 41], [1, 4, 5], scheduled), {1: 2})
 
     def test_a_late_frame_and_a_clock_that_steps_back_are_no_loss(self):
         self.assertEqual(self.missed([0, 10, 20, 30, 46, 50, 60, -500, -490, -480]), {})

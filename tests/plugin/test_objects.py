@@ -6,7 +6,8 @@ from support.dissecting import FLOW, HOST, RESPONSE, Case, message, on_ethernet,
 SCHEDULE = "0005 0000 00000000 00989680 00000000 005b8d80 0003"
 OBJECTS = {
     1: ("0001 0102", {"mob.name": "Management base header", "mob.revision": "258"}),
-    2: ("0002 00 02" + (frames.tag("DEV-7") + frames.tag("FT-101")).hex() + "c000020b 09 02 0004 3a98 0005 01 02 88bd 03 ff",
+    2: ("0002 00 02" + (frames.tag("DEV-7") + frames.tag("FT-101")).hex()
+        + "c000020b 09 02 0004 3a98 0005 01 02 88bd 03 ff",
         {"mob.name": "Device descriptor", "mob.application_type": "2", "device_id": "DEV-7", "pd_tag": "FT-101",
          "active_ip": FLOW, "device_type": "9", "status": "2", "mob.device_version": "4",
          "annunciation_interval": "15000", "annunciation_version": "5", "redundancy.state": "1",
@@ -24,7 +25,8 @@ OBJECTS = {
     **{number: (f"{number:04x} 0005 {first:04x} 0002 0003",
                 {"mob.name": name, "mob.count": "5", "mob.first": str(first), "mob.configured": "2",
                  "mob.unconfigured": "3"})
-       for number, first, name in ((8, 5000, "Link header"), (9, 4000, "Domain header"), (12, 7000, "FRT link header"))},
+       for number, first, name in ((8, 5000, "Link header"), (9, 4000, "Domain header"),
+                                   (12, 7000, "FRT link header"))},
     2001: ("07d1 0000" + frames.tag("AI").hex() + "0011 0004 00000019 0001",
            {"mob.name": "Function block information", "fb.name": "AI", "fb.type": "17", "fb.max_instances": "4",
             "fb.execution_time": "25", "fb.first_instance": "1"}),
@@ -84,5 +86,7 @@ class Objects(Case):
         self.expect([
             (write(1, 0, 5, 3, "00000000 00989680"),
              {"_ws.col.Info": "Write request #1, Communication schedule: Macrocycle = 10ms"}),
+            (write(3, 0, 5, 0, SCHEDULE),
+             {"_ws.col.Info": "Write request #3, Communication schedule, macrocycle 10ms, non-periodic offset 6ms"}),
             (write(2, 0, 5000, 7, "01"), {"_ws.col.Info": "Write request #2, Link 5000: Service role = Receiver"}),
         ], "_ws.col.Info", options=[])

@@ -36,7 +36,8 @@ class Table(Case):
                  ("boolean", "01", {"value": "1"}), ("n2", "2000", {"value": "50"}),
                  ("time", "000005dc", {"value": "1.5"}), ("ipv4", "c0000201", {"value_text": "192.0.2.1"}),
                  ("string(4)", "4f4e2020", {"value_text": "ON"}), ("uint8 [3]", "010203", {"value": "1,2,3"}),
-                 ("uint64", "ffffffffffffffff", {"value": "1.84467440737096e+19", "value_text": "18446744073709551615"}),
+                 ("uint64", "ffffffffffffffff",
+                  {"value": "1.84467440737096e+19", "value_text": "18446744073709551615"}),
                  ("{mode: uint8, name: string(2), level: Float32}", "07 6f6b 3fc00000",
                   {"value": "7,1.5", "value_text": "ok"}),
                  ("float32", "4144", {"value_mismatch": "1"})]
@@ -53,11 +54,14 @@ class Table(Case):
             (accepted(13, 2), {"variable": "state", "member": "state.level"}),
             (write(3, 1, 2, 4, "0000"), {"variable": "limits", "member": "limits[4]", "value_mismatch": "1"}),
             (write(4, 1, 2, 0, "000100020003", server=VALVE), {}),
+            (frames.udp(FLOW, VALVE, frames.octets("0e000000 00ff 0001 0001 0002 000100020003")),
+             {"variable": "limits", "value": "1,2,3"}),
         ], *SHOWN, options=rows)
 
     def test_a_row_names_its_device_by_address_or_tag_or_not_at_all(self):
         rows = table(("", 1, 1, "any", "float32", ""), (FLOW, 1, 1, "by_ip", "float32", ""),
-                     ("FV-101", 1, 1, "by_tag", "float32", ""), ("02-00-C0-00-02-0D", "frt", 100, "by_mac", "uint8", ""),
+                     ("FV-101", 1, 1, "by_tag", "float32", ""),
+                     ("02-00-C0-00-02-0D", "frt", 100, "by_mac", "uint8", ""),
                      (FLOW, "FRT", 100, "frt_by_ip", "uint8", ""))
         self.expect([
             (publication(1), {"variable": "by_ip"}),
@@ -76,7 +80,8 @@ class Table(Case):
                                          options=rows),
                          [["VariableDistribute #2, flow = 12.3 m3/h"], ["VariableDistribute #3, flow = 15 m3/h"]])
         self.assertEqual(programs.fields(capture, "frame.number", where="epa.value == 12.3", options=rows), [["2"]])
-        graph = programs.tshark("-r", capture, *rows, "-qz", 'io,stat,0,SUM(epa.value)epa.value && epa.variable=="flow"')
+        total = 'io,stat,0,SUM(epa.value)epa.value && epa.variable == "flow"'
+        graph = programs.tshark("-r", capture, *rows, "-qz", total)
         self.assertIn("38.300000", graph.stdout)
 
     def test_a_bad_row_is_one_message_with_its_line_and_the_capture_is_still_read(self):

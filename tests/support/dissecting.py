@@ -67,6 +67,21 @@ def preferences(**values):
     return [f"-oepa.{name}:{value}" for name, value in values.items()]
 
 
+def glossary(name):
+    """The rows of `tshark -G NAME`."""
+    done = programs.run([*programs.AS_USER, "tshark", "-G", name], env=programs.wireshark_environment())
+    return [line.split("\t") for line in done.stdout.splitlines()]
+
+
+def epa_fields():
+    """Each filter name, with its type."""
+    return {row[2]: row[3] for row in glossary("fields") if row[0] == "F" and row[2].startswith("epa.")}
+
+
+def sample_captures():
+    return [*sorted(VECTORS.glob("*.pcap")), *sorted(programs.SAMPLES.glob("*.pcap"))]
+
+
 class Case(programs.Case):
     def capture(self, items, **form):
         return self.write("capture.pcap", frames.pcap(timed(items), **form))
