@@ -96,14 +96,11 @@ static void append_subject(GString *line, const EpaFrame *frame, const EpaName *
 static bool append_value(GString *line, const EpaFrame *frame, const EpaName *name)
 {
     WireOctets data = frame->message.data;
-    if (!epa_frame_has_value(frame)) {
+    if (!frame->notes || !epa_frame_has_value(frame)) {
         return false;
     }
     if (name->variable.name) {
         return values_append(line, &name->variable, data);
-    }
-    if (!name->managed.rows) {
-        return false;
     }
     if (name->managed.count == 1 && data.size == name->managed.rows->size) {
         const WireField *field = name->managed.rows->field;
