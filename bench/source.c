@@ -102,6 +102,12 @@ GString *bench_decode_source(WireOctets content, GError **error)
         while (line_end < end && *line_end != '\n' && *line_end != '\r') {
             line_end++;
         }
+        /* libyaml takes a tab for indentation even on a line with nothing to indent. */
+        const char *first = line;
+        while (first < line_end && (*first == ' ' || *first == '\t')) {
+            first++;
+        }
+        line = first == line_end || *first == '#' ? first : line;
         if (g_utf8_validate(line, line_end - line, NULL)) {
             append_utf8_line(out, line, line_end);
         } else {

@@ -241,7 +241,7 @@ static bool parse_number(const WireType *type, const char *text, uint8_t *octets
     }
     wire_number_range(type, &min, &max);
     /* The shortest text of the largest float is a little above it. */
-    bool fits = type->class == WIRE_FLOAT ? !isfinite(number) || fabs(number) / (1 + FLT_EPSILON / 4) <= max
+    bool fits = type->class == WIRE_FLOAT ? !isfinite(number) || fabs(number) / (1 + 0x1p-25) <= max
                                           : number >= min - type->step / 4 && number <= max + type->step / 4;
     if (!fits) {
         return wire_fail(error, "%s is out of range (%s to %s)", text, wire_real_text(min, true).text,

@@ -22,6 +22,36 @@ static bool is_negative_number(const char *word)
            (g_ascii_isdigit(word[1]) || word[1] == '.' || g_ascii_strcasecmp(word, "-inf") == 0);
 }
 
+static bool has_attached_value(const char *word, const GOptionEntry *const *tables)
+{
+    for (; word[0] == '-' && word[1] && word[2] && *tables; tables++) {
+        for (const GOptionEntry *entry = *tables; entry->long_name; entry++) {
+            if (entry->short_name == word[1] && entry->arg != G_OPTION_ARG_NONE) {
+                return true;
+            }
+        }
+    }
+    return false;
+}
+
+/* GLib takes -5 for an option, and does not know -ieth0. */
+static GStrv prepare_words(char **arguments, const GOptionEntry *const *tables)
+{
+    GPtrArray *words = g_ptr_array_new();
+    for (bool options = true; *arguments; arguments++) {
+        const char *word = *arguments;
+        options = options && strcmp(word, "--") != 0;
+        if (options && has_attached_value(word, tables)) {
+            g_ptr_array_add(words, g_strndup(word, 2));
+            word += 2;
+        }
+        g_ptr_array_add(words, is_negative_number(word) ? g_strdup_printf("%c%s", HIDDEN_MINUS, word + 1)
+                                                        : g_strdup(word));
+    }
+    g_ptr_array_add(words, NULL);
+    return (GStrv)g_ptr_array_free(words, FALSE);
+}
+
 static void restore_minus(char *word)
 {
     if (word && word[0] == HIDDEN_MINUS) {
@@ -76,12 +106,7 @@ GStrv command_parse(const Command *command, char **arguments, const GOptionEntry
     }
     g_option_context_add_main_entries(context, own, NULL);
 
-    g_auto(GStrv) copy = g_strdupv(arguments);
-    for (char **word = copy; *word; word++) {
-        if (is_negative_number(*word)) {
-            **word = HIDDEN_MINUS;
-        }
-    }
+    g_auto(GStrv) copy = prepare_words(arguments, tables);
     g_autoptr(GError) cause = NULL;
     if (!g_option_context_parse_strv(context, &copy, &cause)) {
         command_misused(command, error, "%s", cause->message);

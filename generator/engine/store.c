@@ -142,7 +142,7 @@ bool store_load(Store *store, const char *device, const char *record, GError **e
     g_autoptr(GError) cause = NULL;
     GBytes *content = store_unwrap(file, &cause);
     if (!content) {
-        return store_reject(store, device, record, cause->message, error);
+        return store_reject(store, device, record, cause ? cause->message : "", error);
     }
     g_hash_table_replace(store->records, g_steal_pointer(&name), content);
     return true;

@@ -237,7 +237,8 @@ static ExitStatus write_variable(const Command *command, char **arguments, GErro
         return EXIT_BAD_INPUT;
     }
     uint8_t octets[EPA_MAX_DATA_SIZE] = {0};
-    bool unsized = access.shape.size == 0 && access.shape.element.type->class == WIRE_TEXT;
+    const WireType *simple = access.shape.element.type;
+    bool unsized = access.shape.size == 0 && simple && simple->class == WIRE_TEXT;
     if ((!unsized && !fill(&access.shape, words + 2, octets, error)) || !tool_connect(tool, error)) {
         return EXIT_BAD_INPUT;
     }

@@ -65,6 +65,7 @@ static void power(void *self, bool on, int64_t now_ns)
     forget_everything(device, now_ns);
     device->status = EPA_NO_ADDRESS;
     device->endpoint.last_message_id = 0;
+    device->cycles_run = 0;
     device->sntp = (Sntp){.due_ns = NEVER_NS};
     device->announce_ns = device->events_ns = device->domains_ns = device->streams_ns = device->script_ns =
         NEVER_NS;

@@ -86,6 +86,7 @@ typedef struct {
     /* Each part's next deadline, side by side because every turn looks at all of them. */
     int64_t announce_ns, events_ns, domains_ns, streams_ns, script_ns;
     EpaStatus status;
+    uint16_t cycles_run; /* gives periodic messages their MessageID, so each link counts up by one */
     bool has_thresholds;
     const BenchEpaDevice *model;
     Object *objects; /* as in the model; NULL while the power is off */

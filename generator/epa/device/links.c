@@ -274,7 +274,7 @@ static void run_slot(EpaDevice *device, Slot *slot, int64_t due_ns, int64_t now_
         } else {
             memcpy(slot->data, value, size);
         }
-        wire_put_be(slot->message_id, 2, wire_get_be16(slot->message_id) + 1U);
+        wire_put_be(slot->message_id, 2, device->cycles_run + 1U);
     }
     /* A copy, so that a neighbour's address is looked up afresh. */
     Packet packet = slot->packet;
@@ -313,6 +313,9 @@ int64_t links_advance(EpaDevice *device, int64_t now_ns)
         run_slot(device, &g_array_index(links->slots, Slot, links->next_slot), clock_when_ns(clock, slot_ns),
                  now_ns);
         step_to_next_slot(links);
+        if (links->next_slot == 0) {
+            device->cycles_run++;
+        }
     } else {
         return clock_when_ns(clock, MIN(slot_ns, links->change_ns));
     }

@@ -105,7 +105,8 @@ static void answered(void *context, const EpaAnswer *answer, int64_t now_ns)
             g_strdup_printf("the error %s%s%s", epa_error_text(epa_message_error(message)).text,
                             *message->error.description ? ": " : "", message->error.description);
         judge(step, BENCH_EXPECT_ERROR, epa_message_error(message), got, now_ns);
-    } else if (model->shape.count > 0 && !wire_octets_equal(answer->arrival->message.data, model->equals)) {
+    } else if (model->shape.count > 0 && model->equals.data &&
+               !wire_octets_equal(answer->arrival->message.data, model->equals)) {
         g_autoptr(GString) got = g_string_new(NULL);
         wire_shape_format(&model->shape, answer->arrival->message.data, got);
         judge_content(step, false, got->str, now_ns);

@@ -55,7 +55,8 @@ static void remember(EpaDevice *device, Answer key, WireOctets pdu)
     Answer *oldest = &device->answers->ring[device->answers->next++ % REMEMBERED];
     key.size = (uint16_t)pdu.size;
     key.capacity = MAX(oldest->capacity, key.size);
-    key.pdu = key.capacity > oldest->capacity ? g_realloc(oldest->pdu, key.capacity) : oldest->pdu;
+    key.pdu =
+        !oldest->pdu || key.capacity > oldest->capacity ? g_realloc(oldest->pdu, key.capacity) : oldest->pdu;
     memcpy(key.pdu, pdu.data, pdu.size);
     *oldest = key;
 }
