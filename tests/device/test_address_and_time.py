@@ -9,7 +9,8 @@ MAC = frames.mac_of(DEVICE)
 
 
 def to_port(sent, port):
-    return [(time_ns, frame) for time_ns, frame in sent if frame[12:14] == b"\x08\0" and frame[36:38] == struct.pack(">H", port)]
+    return [(time_ns, frame) for time_ns, frame in sent
+            if frame[12:14] == b"\x08\0" and frame[36:38] == struct.pack(">H", port)]
 
 
 class Dhcp(DeviceCase):
@@ -24,7 +25,8 @@ class Dhcp(DeviceCase):
         return frame[26:30].hex(), frame[282:].rstrip(b"\0").hex()
 
     def reply(self, options, xid=None):
-        body = (b"\2\1\6\0" + (xid or self.xid) + bytes(8) + bytes.fromhex("c000020b") + bytes(8) + frames.octets(MAC)).ljust(236, b"\0")
+        body = (b"\2\1\6\0" + (xid or self.xid) + bytes(8) + bytes.fromhex("c000020b") + bytes(8)
+                + frames.octets(MAC)).ljust(236, b"\0")
         self.bench.inject(frames.udp(CLIENT, DEVICE, body + bytes.fromhex("63825363" + options + "ff"), (67, 68)))
 
     def lease(self):
@@ -114,7 +116,8 @@ devices:
 
     def test_bad_answers_are_ignored_and_the_secondary_is_asked(self):
         self.next_request()
-        for bad in [{"head": "e402"}, {"head": "2400"}, {"head": "2302"}, {"server": "192.0.2.3"}, {"originate": b"12345678"}]:
+        for bad in [{"head": "e402"}, {"head": "2400"}, {"head": "2302"}, {"server": "192.0.2.3"},
+                    {"originate": b"12345678"}]:
             self.answer(3600 * S, **bad)
         self.assertAnswer(0x0C, "0000 0003 000a", "0000 0000 0000000000000000")
         self.assertEqual(self.next_request(), "192.0.2.2")

@@ -96,7 +96,8 @@ class Client(DeviceCase):
             with self.subTest(step=step):
                 self.answer(self.script("read: 192.0.2.1.1/2" + step)[0], *answer)
                 self.assertEqual(self.outcome(), (0, 1) if report else (1, 0))
-                self.assertEqual([text.partition("bench.yaml:9: read 192.0.2.1.1/2: ")[2] for text in self.bench.reports],
+                self.assertEqual([text.partition("bench.yaml:9: read 192.0.2.1.1/2: ")[2]
+                                  for text in self.bench.reports],
                                  [report] if report else [])
 
     def test_message_ids_differ_and_steps_repeat(self):
@@ -111,7 +112,8 @@ class Client(DeviceCase):
 
     def test_a_download_goes_in_segments_of_512(self):
         [first] = self.script("download: 192.0.2.1.1/30, pattern: 514")
-        self.assertEqual((first.pdu[14:20].hex(), first.pdu[20:23].hex(), len(first.pdu)), ("0000ff000200", "000102", 532))
+        self.assertEqual((first.pdu[14:20].hex(), first.pdu[20:23].hex(), len(first.pdu)),
+                         ("0000ff000200", "000102", 532))
         [second] = self.answer(first, "0001")
         self.assertEqual(second.pdu[14:].hex(), "000100000002" "0a0b")
         self.assertEqual((self.answer(second, "0001"), self.outcome()), ([], (1, 0)))
@@ -132,7 +134,8 @@ class Client(DeviceCase):
         self.assertEqual([m.pdu[8:].hex() for m in self.bench.run(1 * MS)], ["000100140041"])
 
     def test_heartbeats_report_loss_and_jitter_across_the_wrap(self):
-        self.answer(self.script("open: 192.0.2.1.1/40, src_app: 9", "at: 700ms, close: 192.0.2.1.1/40, src_app: 9")[0], "0001")
+        self.answer(self.script("open: 192.0.2.1.1/40, src_app: 9", "at: 700ms, close: 192.0.2.1.1/40, src_app: 9")[0],
+                    "0001")
         for sequence, stamp_ms in [(0xFFFE, 0), (0xFFFF, 10), (2, 36)]:
             self.bench.send(0x19, f"0001 0009 0028 0001 0000 {sequence:04x} 00000005{stamp_ms * MS:08x} 0000 aa")
             self.bench.run(10 * MS)

@@ -36,12 +36,14 @@ devices:
         self.assertRefusal(0x0A, self.segment(number, data, False), error, **where)
 
     def upload(self, number, data, more):
-        self.assertAnswer(0x0B, f"0009 0001 001e {number:04x}", f"0001 {len(data) // 2:04x} {'ff' if more else '00'} 000000 {data}")
+        self.assertAnswer(0x0B, f"0009 0001 001e {number:04x}",
+                          f"0001 {len(data) // 2:04x} {'ff' if more else '00'} 000000 {data}")
 
     def assertState(self, state):
         """Another client's upload with an impossible number changes nothing, and its error tells the state."""
         why = bytes.fromhex(self.bench.ask(0x0B, "0000 0001 001e ffff", source="192.0.2.2")[1][16:]).decode().strip()
-        states = {"domain has no content": EXISTENT, "domain is being downloaded": DOWNLOADING, "domain is in use": IN_USE,
+        states = {"domain has no content": EXISTENT, "domain is being downloaded": DOWNLOADING,
+                  "domain is in use": IN_USE,
                   "domain is being uploaded": UPLOADING, "DataNumber out of sequence": READY}
         self.assertEqual(states[why], state)
 

@@ -52,17 +52,20 @@ class Faults(DeviceCase):
         self.assertNotEqual(self.published_us("kind: drop, probability: 0.25, seed: 2", 10 * S), first)
 
     def test_delay(self):
-        self.assertEqual(self.published_us("kind: delay, by: 8us, from: 10ms, until: 20ms"), [1000, 11008, 21000, 31000, 41000])
+        self.assertEqual(self.published_us("kind: delay, by: 8us, from: 10ms, until: 20ms"),
+                         [1000, 11008, 21000, 31000, 41000])
         self.assertEqual(self.published_us("kind: delay, by: 25ms, until: 20ms"), [21000, 26000, 31000, 36000, 41000])
 
     def test_duplicate(self):
-        self.assertEqual(self.published_us("kind: duplicate, from: 10ms, until: 20ms", 30 * MS), [1000, 11000, 11006, 21000])
+        self.assertEqual(self.published_us("kind: duplicate, from: 10ms, until: 20ms", 30 * MS),
+                         [1000, 11000, 11006, 21000])
         self.assertEqual(self.sent[1].pdu, self.sent[2].pdu)
 
     def test_a_chosen_error_in_place_of_the_effect(self):
         self.with_fault("kind: error, error: 3/1, service: Write, until: 30ms")
         self.bench.run(10 * MS)
-        self.assertEqual(self.bench.ask(0x0D, "0001 0001 0000 0000 09"), (0x8D, "0001000003010000" + tag("injected fault")))
+        self.assertEqual(self.bench.ask(0x0D, "0001 0001 0000 0000 09"),
+                         (0x8D, "0001000003010000" + tag("injected fault")))
         self.assertAnswer(0x0C, READ, VALUE)
         self.assertAnswer(0x0D, "0001 0001 0000 0000 09", "0001")
 

@@ -36,7 +36,8 @@ class Links(DeviceCase):
     BENCH = BENCH
 
     def distribute_frt(self, first_octet, body, source="02:00:0a:0b:0c:0d"):
-        self.bench.inject(frames.ethernet(source, frames.BROADCAST_MAC, frames.ETHERTYPE, frames.pdu(first_octet, 1, body)))
+        self.bench.inject(frames.ethernet(source, frames.BROADCAST_MAC, frames.ETHERTYPE,
+                                          frames.pdu(first_octet, 1, body)))
 
     def test_publications_leave_at_their_offsets(self):
         self.assertEqual([(m.time_ns, m.destination, m.pdu.hex()) for m in self.bench.run(20 * MS)], [
@@ -65,7 +66,8 @@ class Links(DeviceCase):
     def test_a_spare_link_publishes_to_a_host_outside_the_bench(self):
         self.assertAnswer(0x0D, "0000 1389 0000 0000 1389 0001 0002 0000 0000 0e 00 c0000202 00000000004c4b40", "0000")
         self.bench.run(10 * MS)
-        self.assertEqual([(m.time_ns // MS, m.pdu[8:].hex()) for m in self.bench.run(20 * MS) if m.destination == "192.0.2.2"],
+        self.assertEqual([(m.time_ns // MS, m.pdu[8:].hex()) for m in self.bench.run(20 * MS)
+                          if m.destination == "192.0.2.2"],
                          [(35, "000100020000"), (45, "000100020000")])
         self.assertEqual(self.bench.count("unresolved"), 1)
 
@@ -118,8 +120,10 @@ class Links(DeviceCase):
         self.assertEqual(self.bench.run(10 * MS, 0x14)[0].pdu[4:].hex(), "000c0004" "0064" "0268")
 
     def test_receivers_take_their_valid_bits_under_either_service_number(self):
-        self.assertAnswer(0x16, "1b59 0000 0000 1b59 0065 0007 14 01 0a0b0c0d 0000000000000000 00000004 00000008", "1b59")
-        self.assertAnswer(0x16, "1b5a 0000 0000 1b5a 0066 0007 12 01 ffffffff 0000000000000000 0000000f 00000001", "1b5a")
+        self.assertAnswer(0x16, "1b59 0000 0000 1b59 0065 0007 14 01 0a0b0c0d 0000000000000000 00000004 00000008",
+                          "1b59")
+        self.assertAnswer(0x16, "1b5a 0000 0000 1b5a 0066 0007 12 01 ffffffff 0000000000000000 0000000f 00000001",
+                          "1b5a")
         self.bench.run(1 * MS)
         self.distribute_frt(0x14, "0007 f7e1")
         self.assertAnswer(0x15, "0000 0000", "0000 0000 abcd 007e ff")

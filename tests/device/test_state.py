@@ -84,7 +84,8 @@ class State(DeviceCase):
         path = self.state / CONFIGURATION
         good = path.read_bytes()
         for content, cause in [
-            (good[:-1], "damaged"), (good[:-1] + b"\x55", "damaged"), (good + b"\0", "damaged"), (b"", "does not start"),
+            (good[:-1], "damaged"), (good[:-1] + b"\x55", "damaged"), (good + b"\0", "damaged"),
+            (b"", "does not start"),
             (bytes(200), "does not start"), (state_file(b"\0\0", version=2), "format 2, from a later epagen"),
             (state_file(b"\0\0\x13\x88\0"), "incomplete object"), (state_file(b"\0\0\0\1\0\1"), "not a configurable"),
         ]:

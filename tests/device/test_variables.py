@@ -123,7 +123,8 @@ class Requests(DeviceCase):
         bench.run(10 * MS)
         request = b"\x11\x22\x33\x44" + frames.pdu(0x15, 9, "0064 0000")
         self.assertEqual(self.raw(request, bench), [])
-        self.assertEqual(self.raw(request, bench, 0x88BC)[0][12:34].hex(), "88bc00000000" "55000000001000090064000000000007")
+        self.assertEqual(self.raw(request, bench, 0x88BC)[0][12:34].hex(),
+                         "88bc00000000" "55000000001000090064000000000007")
 
     def test_a_repeated_request_has_no_second_effect(self):
         self.assertAnswer(0x0D, "0001 0002 0001 0000 0001", "0001", message_id=1)
@@ -202,7 +203,8 @@ devices:
                          "0a 14 1e 00 0a 14 1e 00")
 
     def test_square(self):
-        self.assertEqual(self.published("type: boolean, signal: {shape: square, period: 1s}"), "ff ff 00 00 ff ff 00 00")
+        self.assertEqual(self.published("type: boolean, signal: {shape: square, period: 1s}"),
+                         "ff ff 00 00 ff ff 00 00")
 
     def test_counter(self):
         self.assertEqual(self.published("type: uint8, signal: {shape: counter, min: 3, max: 7, step: 2}"),

@@ -59,7 +59,8 @@ FAULTS = [
     ("offset: 1ms", "offset: -1ms", 21, "-1ms is out of range"),
     ("offset: 1ms", "offset: 1ms, bits: 3", 21, "'bits' is only for FRT variables"),
     ("offset: 2ms", "offset: 2ms, bits: 33", 22, "33 is out of range (1 to 32)"),
-    ("from: FT-101.flow", "from: FT-101.limits", 34, "the types differ: 'limits' is uint16[3], but 'measured' is float32"),
+    ("from: FT-101.flow", "from: FT-101.limits", 34,
+     "the types differ: 'limits' is uint16[3], but 'measured' is float32"),
     ("from: FT-101.flow", "from: FT-101.pulses", 34, "can only be taken into one of the 'frt_variables'"),
     ("from: FT-101.flow", "from: FT-101", 34, "name the object too"),
     ("into: measured", "into: nothing", 34, "no object called 'nothing'"),
@@ -78,7 +79,8 @@ FAULTS = [
     (SETPOINT, "setpoint", 32, "a variable must be a mapping"),
     (SETPOINT, "*nowhere", 32, "has no complete anchor &nowhere"),
     (SETPOINT, SETPOINT + "\n        domains: [{object: 9, name: d, file: gone.bin}]", 33, "gone.bin: No such file"),
-    (SETPOINT, SETPOINT + "\n        events: [{object: 9, name: e, when: {variable: setpoint}}]", 33, "'above' or 'below'"),
+    (SETPOINT, SETPOINT + "\n        events: [{object: 9, name: e, when: {variable: setpoint}}]", 33,
+     "'above' or 'below'"),
     (SIGNAL, SIGNAL.replace("10", "20"), 16, "min is above its max"),
     (SIGNAL, SIGNAL.replace(", period: 2s", ""), 16, "'period' is missing"),
     (SIGNAL, SIGNAL.replace("15", "1e39"), 16, "max: 1e39 is out of range"),
@@ -94,7 +96,8 @@ FAULTS = [
     (STEP, "{read: 192.0.2.50.1/2, carrier: ethernet}", 42, "ethernet a MAC address"),
     (STEP, "{read: HOST.schedule}", 42, "cannot call itself"),
     (STEP, "{open: FT-101.flow}", 42, "'flow' is a variable, not a stream"),
-    (STEP, "{send: Read, to: FT-101, fields: {speed: 1}}", 42, "no field 'speed'; it has dst_app, dst_object, subindex"),
+    (STEP, "{send: Read, to: FT-101, fields: {speed: 1}}", 42,
+     "no field 'speed'; it has dst_app, dst_object, subindex"),
     ("expect: error}", "expect: error}\n---\nversion: 1", 45, "a second YAML document"),
 ]
 
@@ -116,7 +119,8 @@ class Refusals(Case):
                             (self.write("empty.yaml", "# nothing\n"), "the file is empty"),
                             (self.write("list.yaml", "- 1"), "must be a mapping"),
                             (SAMPLES / "demo.pcap", "not a text file"),
-                            (self.write("gbk.yaml", DEMO.replace("limits", "上限").encode("gbk")), "save the file as UTF-8")]:
+                            (self.write("gbk.yaml", DEMO.replace("limits", "上限").encode("gbk")),
+                             "save the file as UTF-8")]:
             self.assertRegex(epagen("check", path, status=2).stderr, f"^epagen: {path}:.*{cause}")
 
     def test_warnings_do_not_refuse(self):
@@ -169,5 +173,6 @@ class Limits(Case):
                            "larger than the limit")
 
     def test_the_whole_model(self):
-        domains = ", ".join(f"{{object: {n}, name: d{n}, max_octets: 33554432, pattern: 33554432}}" for n in range(1, 900))
+        domains = ", ".join(f"{{object: {n}, name: d{n}, max_octets: 33554432, pattern: 33554432}}"
+                            for n in range(1, 900))
         self.assertRefused(self.device(f"blocks: [{{app: 1, domains: [{domains}]}}]"), "exceed the limit of 256 MiB")

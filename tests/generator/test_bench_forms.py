@@ -21,9 +21,11 @@ class Forms(Case):
     def test_encodings_and_line_ends(self):
         micro = DEMO.replace("offset: 1ms", "offset: 1000 µs")
         self.assertSame(
-            bom=micro.encode("utf-8-sig"), utf16=micro.encode("utf-16"), utf16_be=("\ufeff" + micro).encode("utf-16-be"),
+            bom=micro.encode("utf-8-sig"), utf16=micro.encode("utf-16"),
+            utf16_be=("\ufeff" + micro).encode("utf-16-be"),
             utf16_bare=micro.encode("utf-16-le"), utf32=micro.encode("utf-32"),
-            crlf=DEMO.replace("\n", "\r\n"), cr=DEMO.replace("\n", "\r"), no_last_newline=DEMO.rstrip(), dos_end=DEMO + "\x1a",
+            crlf=DEMO.replace("\n", "\r\n"), cr=DEMO.replace("\n", "\r"), no_last_newline=DEMO.rstrip(), dos_end=DEMO
+            + "\x1a",
             cp1252=("# Durchfluß in m³/h… “neu”\n" + micro).encode("cp1252"),
             gbk=("# 流量变送器 聟\n" + micro.replace("µ", "μ")).encode("gbk"),
             odd_breaks_in_a_comment="# one\x85two: 2\u2028three: 3\x0c\n" + DEMO,
@@ -37,7 +39,8 @@ class Forms(Case):
     def test_spellings(self):
         self.assertSame(
             upper_keys=re.sub(r"\b([a-z_]+):(?=\s)", lambda key: key[0].upper(), DEMO),
-            upper_keywords=re.sub(r"float32|uint16|sine|broadcast|error|(?<=access: )read", lambda word: word[0].upper(), DEMO),
+            upper_keywords=re.sub(r"float32|uint16|sine|broadcast|error|(?<=access: )read",
+                                  lambda word: word[0].upper(), DEMO),
             dashed_key=DEMO.replace("nonperiodic_offset", "Nonperiodic-Offset"),
             spaced_unit=DEMO.replace("10ms", "10 ms"), no_break_space=DEMO.replace("10ms", "10\u00a0MS"),
             greek_mu=DEMO.replace("6ms", "6000μs"), fraction=DEMO.replace("10ms", "0.010s"),
@@ -53,12 +56,16 @@ class Forms(Case):
         templates = "templates:\n  - &real {type: float32, access: read}\n  - &second {object: 2, type: uint8}\ndevices:"
         self.assertSame(merged=DEMO.replace("devices:", templates)
                         .replace("name: measured, type: float32, access: read", "<<: *real, name: measured")
-                        .replace("object: 2, name: setpoint, type: float32", "<<: [*real, *second], name: setpoint, access: read_write"))
+                        .replace("object: 2, name: setpoint, type: float32",
+                                 "<<: [*real, *second], name: setpoint, "
+                                 "access: read_write"))
 
     def test_a_tag_stays_text(self):
         tags = ["NO", "0012", "1e3", "null", "0x10", "~", "12:30", "FT.1", "true"]
         devices = "".join(f"  - tag: {tag}\n    ip: 192.0.2.{n}\n" for n, tag in enumerate(tags, 1))
-        result = epagen_json("check", self.write("bench.yaml", f"version: 1\ndevices:\n{devices}    script:\n      - read: FT.1.schedule"))
+        result = epagen_json("check",
+                             self.write("bench.yaml",
+                                        f"version: 1\ndevices:\n{devices}    script:\n      - read: FT.1.schedule"))
         self.assertEqual([device["tag"] for device in result["devices"]], tags)
 
     def test_one_name_in_two_blocks(self):

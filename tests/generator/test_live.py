@@ -50,7 +50,8 @@ class OnAnInterface(LiveCase):
         summary = bench.stop(how=signal.SIGINT)
         records = frames.read_pcap(capture.read_bytes())
         self.assertEqual(len(records), summary["frames"] + summary["frames_received"])
-        written = [m.pdu[0] for m in frames.epa_messages(records) if "192.0.2.1" in (m.source, m.destination) and m.pdu[7] == 2]
+        written = [m.pdu[0] for m in frames.epa_messages(records)
+                   if "192.0.2.1" in (m.source, m.destination) and m.pdu[7] == 2]
         self.assertEqual(written[:2], [0x0D, 0x4D])
 
     def test_frt_on_the_wire(self):
@@ -59,7 +60,8 @@ class OnAnInterface(LiveCase):
         published = wire.take(20, is_frt)
         self.assertEqual({frame[:20].hex() + frame[22:28].hex() for _, frame in published},
                          {"ffffffffffff" "020000000011" "88cb" "14000000000e" "006400000007"})
-        wire.send(frames.ethernet("02:aa:00:00:00:01", "02:00:00:00:00:11", frames.ETHERTYPE, frames.pdu(0x15, 9, "00640000")))
+        wire.send(frames.ethernet("02:aa:00:00:00:01", "02:00:00:00:00:11", frames.ETHERTYPE,
+                                  frames.pdu(0x15, 9, "00640000")))
         [(_, answer)] = wire.take(1, lambda frame: frame[12:15] == b"\x88\xcb\x55")
         self.assertEqual(answer[:30].hex(), "02aa00000001" "020000000011" "88cb" "5500000000100009" "0064000000000007")
         self.assertGreaterEqual(bench.stop()["periodic_frames"], 40)
@@ -74,7 +76,8 @@ class OnAnInterface(LiveCase):
         bench.popen.send_signal(signal.SIGCONT)
         wire.take(20, is_frt)
         self.assertGreaterEqual(bench.stop()["missed_cycles"], 30)
-        cycles = [(time_ns - 2 * MS) // (10 * MS) for time_ns, frame in frames.read_pcap(capture.read_bytes()) if is_frt(frame)]
+        cycles = [(time_ns - 2 * MS) // (10 * MS) for time_ns, frame in frames.read_pcap(capture.read_bytes())
+                  if is_frt(frame)]
         # A frame that was decided on just before a stall shares a cycle with the next, and no more than that.
         self.assertLessEqual(max(cycles.count(cycle) for cycle in cycles), 2)
         self.assertGreaterEqual(max(b - a for a, b in zip(cycles, cycles[1:])), 30)
@@ -144,17 +147,20 @@ class OnAnInterface(LiveCase):
         capture = self.write("old.pcap", "precious")
         done = run([*WITHOUT_PRIVILEGES, EPAGEN, "run", DEMO, "-i", "epa0", "-w", capture], status=3)
         self.assertIn("sudo setcap cap_net_raw=ep", done.stderr)
-        self.assertRegex(epagen("run", DEMO, "-i", "eth9", "-w", capture, status=3).stderr, "eth9: no such interface. Choose one of .*epa0")
+        self.assertRegex(epagen("run", DEMO, "-i", "eth9", "-w", capture, status=3).stderr,
+                         "eth9: no such interface. Choose one of .*epa0")
         run(["ip", "link", "set", "epa0", "down"])
         self.assertIn("ip link set epa0 up", epagen("run", DEMO, "-i", "epa0", "-w", capture, status=3).stderr)
-        done = run([*WITHOUT_PRIVILEGES, "prlimit", "--rtprio=0", EPAGEN, "run", DEMO, "--live", "--realtime", "-w", capture], status=3)
+        done = run([*WITHOUT_PRIVILEGES, "prlimit", "--rtprio=0", EPAGEN, "run", DEMO, "--live", "--realtime", "-w",
+                    capture], status=3)
         self.assertIn("CAP_SYS_NICE", done.stderr)
         self.assertEqual(capture.read_text(), "precious")
 
 
 class OnSockets(LiveCase):
     def test_without_privileges(self):
-        bench = self.start(*WITHOUT_PRIVILEGES, EPAGEN, "run", DEMO, "--udp", "--loopback", "--json", "--duration", "1min")
+        bench = self.start(*WITHOUT_PRIVILEGES, EPAGEN, "run", DEMO, "--udp", "--loopback", "--json", "--duration",
+                           "1min")
         bench.wait_for("running")
         client = Client(self)
         until(lambda: client.call("127.0.2.12", 0x0C, "0001 0002 0000")[1] == "00010000422a0000", "the script's write")
@@ -163,7 +169,8 @@ class OnSockets(LiveCase):
         self.assertEqual(bench.stop()["steps"]["failed"], 0)
 
     def test_an_address_that_the_machine_lacks(self):
-        self.assertRegex(epagen("run", DEMO, "--udp", status=3).stderr, "demo.yaml:7: FT-101: cannot bind 192.0.2.11.*--loopback")
+        self.assertRegex(epagen("run", DEMO, "--udp", status=3).stderr,
+                         "demo.yaml:7: FT-101: cannot bind 192.0.2.11.*--loopback")
 
     def test_cpu_and_realtime_reach_the_kernel(self):
         cpu = max(os.sched_getaffinity(0))
@@ -184,7 +191,8 @@ class OnSockets(LiveCase):
         while b"missed cycles" not in shown and select.select([ours], [], [], PATIENCE_S)[0]:
             shown += os.read(ours, 1000)
         self.assertRegex(shown, rb"\r[0-9.]+s  sent \d+  received 0  late p99 ")
-        self.assertNotIn("\r", epagen("run", DEMO, "--live", "-w", "/dev/null", "--duration", "700ms", text=False).stderr.decode())
+        self.assertNotIn("\r", epagen("run", DEMO, "--live", "-w", "/dev/null", "--duration", "700ms",
+                                      text=False).stderr.decode())
 
     def test_what_was_confirmed_survives_kill_9_at_any_instant(self):
         text = ("version: 1\ndevices: [{tag: A, ip: 127.0.0.11, "

@@ -23,8 +23,10 @@ class Peers(LiveCase):
 
     def test_dhcp(self):
         leases = self.folder / "leases"
-        self.start(self.program("dnsmasq"), "--no-daemon", "--conf-file=/dev/null", "--port=0", "--no-ping", "--interface=epa1",
-                   "--bind-interfaces", "--dhcp-range=192.0.2.100,192.0.2.150,1h", "--dhcp-host=02:00:00:00:00:21,192.0.2.121",
+        self.start(self.program("dnsmasq"), "--no-daemon", "--conf-file=/dev/null", "--port=0", "--no-ping",
+                   "--interface=epa1",
+                   "--bind-interfaces", "--dhcp-range=192.0.2.100,192.0.2.150,1h",
+                   "--dhcp-host=02:00:00:00:00:21,192.0.2.121",
                    f"--dhcp-leasefile={leases}").wait_for("sockets bound")
         announcements = Client(self, ("0.0.0.0", 35004))
         bench = self.bench("""
@@ -47,7 +49,8 @@ devices:
         """With -x, chronyd serves the time that it is told, and leaves the machine's clock alone."""
         control = self.folder / "control"
         control.mkdir(0o700)
-        self.start(self.program("chronyd"), "-d", "-x", "-U", "-u", "root", "local stratum 8", "manual", "allow 192.0.2.0/24",
+        self.start(self.program("chronyd"), "-d", "-x", "-U", "-u", "root", "local stratum 8", "manual",
+                   "allow 192.0.2.0/24",
                    "cmdport 0", f"bindcmdaddress {control}/socket", f"pidfile {control}/pid")
         settime = [self.program("chronyc"), "-h", control / "socket", "settime", "Jun 1, 2031 12:00:00"]
         until(lambda: run(settime, status=None, env=os.environ | {"TZ": "UTC"}).returncode == 0, "chronyd")

@@ -18,21 +18,24 @@ class Check(Case):
         self.assertEqual(epagen("check", DEMO).stdout.split("Macrocycle\n")[1].splitlines(), [
             "           0                                               10ms",
             "       1ms |.....#............................................| FT-101.flow, VariableDistribute, 6.72us",
-            "       2ms |..........#.......................................| FT-101.pulses, FRTVariableDistribute, 6.72us",
+            "       2ms |..........#.......................................| FT-101.pulses, "
+            "FRTVariableDistribute, 6.72us",
             "       6ms |..............................====================| non-periodic phase"])
 
     def test_the_resolved_bench(self):
         result = epagen_json("check", DEMO)
         self.assertEqual([device["mac"] for device in result["devices"]],
                          ["02:00:00:00:00:11", "02:00:c0:00:02:0c", "02:00:c0:00:02:0a"])
-        self.assertEqual([(link["link"], link["variable"], link["offset_ns"]) for link in result["devices"][0]["links"]],
+        self.assertEqual([(link["link"], link["variable"], link["offset_ns"])
+                          for link in result["devices"][0]["links"]],
                          [(5000, "flow", 1000000), (7000, "pulses", 2000000)])
         self.assertEqual((result["macrocycle_ns"], result["warnings"]), (10000000, []))
 
     def test_slots_that_overlap_at_the_link_speed(self):
         def warnings(offset, speed=""):
             text = DEMO.read_text().replace("offset: 2ms", f"offset: {offset}") + speed
-            return [warning.split(": ", 1)[1] for warning in epagen_json("check", self.write("b.yaml", text))["warnings"]]
+            return [warning.split(": ", 1)[1]
+                    for warning in epagen_json("check", self.write("b.yaml", text))["warnings"]]
         self.assertEqual(warnings("1006.72us"), [])
         self.assertEqual(warnings("1006us"), ["slots overlap at 100 Mbit/s: FT-101.pulses starts at 1.006ms, "
                                               "and FT-101.flow lasts until 1.00672ms"])
@@ -44,7 +47,8 @@ class Check(Case):
 class VirtualTime(Case):
     def run_demo(self, *arguments, text=None, **options):
         self.capture = self.folder / "out.pcap"
-        return epagen("run", self.write("bench.yaml", text) if text else DEMO, "-w", self.capture, *arguments, **options)
+        return epagen("run", self.write("bench.yaml", text) if text else DEMO, "-w", self.capture, *arguments,
+                      **options)
 
     def test_the_demo_octet_by_octet(self):
         summary = json.loads(self.run_demo("--duration", "150ms", "--json").stdout)
@@ -69,7 +73,8 @@ class VirtualTime(Case):
     def test_tshark_finds_every_checksum_good(self):
         checked = ["-oip.check_checksum:TRUE", "-oudp.check_checksum:TRUE"]
         for sample in ("demo", "firmware", "frt"):
-            rows = fields(SAMPLES / f"{sample}.pcap", "ip.checksum.status", "udp.checksum.status", where="ip", options=checked)
+            rows = fields(SAMPLES / f"{sample}.pcap", "ip.checksum.status", "udp.checksum.status", where="ip",
+                          options=checked)
             self.assertEqual({tuple(row) for row in rows}, {("1", "1")})
 
     def test_stdout_carries_the_capture_alone(self):
@@ -80,7 +85,8 @@ class VirtualTime(Case):
 
     def test_an_unexpected_outcome_is_exit_status_1_with_a_whole_capture(self):
         done = self.run_demo("--duration", "1s", text=DEMO.read_text().replace(", expect: error", ""), status=1)
-        self.assertIn("bench.yaml:43: write FT-101.flow: expected ok, got the error object-access-denied (2/2)", done.stderr)
+        self.assertIn("bench.yaml:43: write FT-101.flow: expected ok, got the error object-access-denied (2/2)",
+                      done.stderr)
         self.assertEqual(len(frames.read_pcap(self.capture.read_bytes())), 232)
 
     def test_steps_that_the_run_did_not_see_through_are_named(self):
@@ -94,7 +100,8 @@ class VirtualTime(Case):
             (["run", DEMO, "extra"], "unexpected argument 'extra'"), (["run", DEMO, "--fast"], "--fast"),
             (["run", DEMO, "-w", "/dev/null", "--duration", "10"], "has no unit"), ([], "Usage:"),
             (["run", DEMO, "-w", "/dev/null", "--duration", "-1s"], "-1s is out of range"),
-            (["run", DEMO, "--udp", "-i", "lo"], "choose one of"), (["run", DEMO, "-w", "/dev/null", "--cpu", "1000"], "--cpu"),
+            (["run", DEMO, "--udp", "-i", "lo"], "choose one of"),
+            (["run", DEMO, "-w", "/dev/null", "--cpu", "1000"], "--cpu"),
         ]:
             self.assertIn(cause, epagen(*arguments, status=2).stderr)
 
@@ -105,13 +112,16 @@ class VirtualTime(Case):
 
     def test_a_full_disk_is_an_error(self):
         for duration in ("2ms", "3650d"):
-            self.assertIn("No space left", epagen("run", DEMO, "-w", "/dev/full", "--duration", duration, status=3).stderr)
+            self.assertIn("No space left",
+                          epagen("run", DEMO, "-w", "/dev/full", "--duration", duration, status=3).stderr)
         done = self.run_demo(status=3, preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (5000, 5000)))
         self.assertIn("the capture is incomplete", done.stderr)
-        self.assertIn("cannot write the capture", epagen("run", DEMO, "-w", self.folder / "no/out.pcap", status=3).stderr)
+        self.assertIn("cannot write the capture",
+                      epagen("run", DEMO, "-w", self.folder / "no/out.pcap", status=3).stderr)
 
     def test_a_closed_pipe_is_an_error(self):
-        for arguments in (["run", DEMO, "-w", "-", "--duration", "3650d"], ["run", DEMO, "-w", "-", "--live"], ["check", DEMO]):
+        for arguments in (["run", DEMO, "-w", "-", "--duration", "3650d"], ["run", DEMO, "-w", "-", "--live"],
+                          ["check", DEMO]):
             reader, writer = os.pipe()
             os.close(reader)
             done = subprocess.run([EPAGEN, *arguments], stdout=writer, stderr=subprocess.PIPE, text=True, timeout=60)
@@ -149,7 +159,8 @@ devices:
         capture = self.folder / "day.pcap"
         summary = epagen_json("run", self.write("bench.yaml", self.BENCH), "-w", capture, "--duration", "1d")
         self.assertEqual(summary["steps"], {"passed": 1 + 86400 + 2 * 1440, "failed": 0, "skipped": 0, "unfinished": 0})
-        last = {message.pdu[0]: message.pdu for message in frames.epa_messages(frames.read_pcap(capture.read_bytes())[-40:])}
+        last = {message.pdu[0]: message.pdu
+                for message in frames.epa_messages(frames.read_pcap(capture.read_bytes())[-40:])}
         self.assertEqual(int.from_bytes(last[0x0E][6:8], "big"), 172800 % 65536)
         self.assertEqual(int.from_bytes(last[0x0F][14:16], "big"), 86400 % 65536)
         self.assertEqual(int.from_bytes(last[0x19][18:20], "big"), 86398 % 65536)
