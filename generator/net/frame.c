@@ -163,7 +163,7 @@ bool frame_parse_ipv4(Packet *packet)
     return true;
 }
 
-bool frame_parse(WireOctets frame, Packet *packet)
+bool frame_parse_link(WireOctets frame, Packet *packet)
 {
     if (frame.size < LIBNET_ETH_H) {
         return false;
@@ -179,7 +179,13 @@ bool frame_parse(WireOctets frame, Packet *packet)
         offset += 4;
     }
     *packet = (Packet){route, {frame.data + offset, frame.size - offset}};
-    return route.ethertype != ETHERTYPE_OF_IPV4 || frame_parse_ipv4(packet);
+    return true;
+}
+
+bool frame_parse(WireOctets frame, Packet *packet)
+{
+    return frame_parse_link(frame, packet) &&
+           (packet->route.ethertype != ETHERTYPE_OF_IPV4 || frame_parse_ipv4(packet));
 }
 
 void frame_build_arp(Framer *framer, const Arp *arp, uint8_t payload[ARP_SIZE])

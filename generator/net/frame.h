@@ -31,6 +31,9 @@ size_t frame_build(Framer *framer, FrameHeader *header, const Packet *packet, ui
  * go unchecked, since offloading leaves those of the host's own frames unfinished. */
 bool frame_parse(WireOctets frame, Packet *packet);
 
+/* Only skips VLAN tags, so the packet is always a CARRIER_ETHERNET one. */
+bool frame_parse_link(WireOctets frame, Packet *packet);
+
 /* Turns a CARRIER_ETHERNET packet whose payload is IPv4 into a UDP or ICMP one. */
 bool frame_parse_ipv4(Packet *packet);
 
