@@ -15,6 +15,7 @@ require_module(GLIB glib-2.0>=2.68 libglib2.0-dev)
 require_module(JSON json-glib-1.0 libjson-glib-dev)
 require_module(YAML yaml-0.1 libyaml-dev)
 require_module(PCAP libpcap libpcap-dev)
+require_module(ZLIB zlib zlib1g-dev)
 require_module(WIRESHARK wireshark>=4.0 libwireshark-dev)
 
 # libnet ships no pkg-config file on Debian 12.

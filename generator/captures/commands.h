@@ -4,6 +4,7 @@
 
 #include "generator/cli/command.h"
 
+extern const Command replay_command, verify_command, conform_command, clone_command;
 extern const CommandGroup capture_commands;
 
 #endif

@@ -1,0 +1,32 @@
+/* Which addresses become which others. Each is mapped once, so two can change places. */
+#ifndef GENERATOR_CAPTURES_ADDRESS_MAP_H
+#define GENERATOR_CAPTURES_ADDRESS_MAP_H
+
+#include "generator/cli/command.h"
+
+typedef struct AddressMap AddressMap;
+
+#define MAP_OPTION(rules)                                                                  \
+    {                                                                                      \
+        "map", 0, 0, G_OPTION_ARG_FILENAME_ARRAY, rules,                                   \
+            "Replace an IP address, a subnet or a MAC address; may be repeated", "OLD=NEW" \
+    }
+
+/* `rules` is NULL, or a NULL-terminated list of OLD=NEW. */
+AddressMap *address_map_new(char **rules, GError **error);
+void address_map_free(AddressMap *map);
+G_DEFINE_AUTOPTR_CLEANUP_FUNC(AddressMap, address_map_free)
+
+/* The longest prefix wins, and among equals the earliest. */
+void address_map_add_ip(AddressMap *map, uint32_t from, uint32_t to, unsigned prefix);
+
+uint32_t address_map_ip(const AddressMap *map, uint32_t ip);
+WireMac address_map_mac(const AddressMap *map, WireMac mac);
+/* For a field that holds only the last four octets of a MAC address. */
+uint32_t address_map_mac_tail(const AddressMap *map, uint32_t tail);
+
+/* These change an address where it lies. */
+void address_map_ip_at(const AddressMap *map, uint8_t *octets);
+void address_map_mac_at(const AddressMap *map, uint8_t *octets);
+
+#endif

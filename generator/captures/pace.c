@@ -1,0 +1,37 @@
+#include "generator/captures/pace.h"
+
+/* Less than this is caught up with, a quarter of each gap at a time. */
+#define STALL_NS (50 * NS_PER_MS)
+#define SMALLEST_STALL_NS (200 * NS_PER_US)
+/* Frames this close were a burst in the capture too. */
+#define BACK_TO_BACK_NS (20 * NS_PER_US)
+
+int64_t pace_leaves_ns(Pace *pace, int64_t planned_ns, int64_t now_ns)
+{
+    int64_t cycle_ns = pace->cycle_ns;
+    int64_t late_ns = now_ns - planned_ns - pace->postponed_ns;
+    if (late_ns > (cycle_ns ? CLAMP(cycle_ns / 4, SMALLEST_STALL_NS, STALL_NS) : STALL_NS)) {
+        pace->postponed_ns += cycle_ns ? (late_ns + cycle_ns - 1) / cycle_ns * cycle_ns : late_ns;
+        pace->stalls++;
+    }
+    int64_t due_ns = planned_ns + pace->postponed_ns;
+    int64_t gap_ns = planned_ns - pace->last_planned_ns;
+    if (!pace->last_sent_ns || gap_ns < BACK_TO_BACK_NS) {
+        return due_ns;
+    }
+    return MAX(due_ns, pace->last_sent_ns + gap_ns - gap_ns / 4);
+}
+
+int64_t pace_sent(Pace *pace, int64_t planned_ns, int64_t now_ns)
+{
+    pace->last_planned_ns = planned_ns;
+    pace->last_sent_ns = now_ns;
+    return now_ns - planned_ns - pace->postponed_ns;
+}
+
+void pace_follow_step(Pace *pace, int64_t step_ns)
+{
+    if (pace->cycle_ns) {
+        pace->postponed_ns += (pace->cycle_ns - step_ns % pace->cycle_ns) % pace->cycle_ns;
+    }
+}

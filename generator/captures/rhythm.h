@@ -1,0 +1,22 @@
+/* What repeats in a capture: its macrocycle, and how long one round of a loop must take. */
+#ifndef GENERATOR_CAPTURES_RHYTHM_H
+#define GENERATOR_CAPTURES_RHYTHM_H
+
+#include "wire/text.h"
+
+typedef struct Rhythm Rhythm;
+
+Rhythm *rhythm_new(void);
+void rhythm_free(Rhythm *rhythm);
+G_DEFINE_AUTOPTR_CLEANUP_FUNC(Rhythm, rhythm_free)
+
+/* Times count from the first frame. */
+void rhythm_add(Rhythm *rhythm, WireOctets frame, int64_t time_ns);
+
+/* The period of the protocols' cyclic messages, or 0 if there are none. */
+int64_t rhythm_macrocycle_ns(const Rhythm *rhythm);
+
+/* From the first frame to the same frame in the next round, such that the main stream keeps its period. */
+int64_t rhythm_round_ns(const Rhythm *rhythm);
+
+#endif
