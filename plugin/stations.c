@@ -66,7 +66,8 @@ static bool goes_to_anyone(const packet_info *pinfo)
 Ends stations_of(const packet_info *pinfo)
 {
     Station *source = station_at(telling_address(&pinfo->src, &pinfo->dl_src));
-    bool over_ip = source->address.type != AT_ETHER && pinfo->dl_src.type == AT_ETHER;
+    bool over_ip =
+        source->address.type != AT_ETHER && pinfo->dl_src.type == AT_ETHER && station_number(&pinfo->dl_src);
     if (over_ip && !(source->link && source->link->number == station_number(&pinfo->dl_src))) {
         source->link = station_at(&pinfo->dl_src);
         source->link->host = source;

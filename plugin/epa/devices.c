@@ -64,6 +64,10 @@ static Device *device_at(Station *station)
 {
     if (!station->state) {
         const BenchDevice *described = bench_file_device(&station->address, NULL);
+        if (!described && station->link) {
+            /* A device that gets its address by DHCP. */
+            described = bench_file_device(&station->link->address, NULL);
+        }
         EpaIdentity identity = {station,    station->link, described ? kept_text(described->tag) : NULL,
                                 NULL,       EPA_UNTOLD,    EPA_UNTOLD,
                                 EPA_UNTOLD, EPA_UNTOLD};
@@ -121,6 +125,9 @@ static bool claim_of(const EpaFrame *frame, Claim *claim, EpaObject *object)
         *claim = (Claim){message->pd_tag,       message->device_id,         message->status,
                          message->device_type,  message->redundancy.number, message->redundancy.state,
                          message->duplicate_tag};
+        if (!frame->sound) {
+            claim->redundancy_state = EPA_UNTOLD;
+        }
         return message->type == (frame->service->confirmed ? EPA_RESPONSE : EPA_REQUEST);
     case EPA_ONLINE_REPLY:
         claim->tag = message->pd_tag;

@@ -10,13 +10,12 @@
 
 enum { OFFSET, ORIGIN, LATENESS };
 
-static const value_string origin_names[] = {
-    {false, "Capture clock"}, {true, "Estimated from the slots"}, {0}};
+static const value_string origin_names[] = {{false, "Capture clock"}, {true, "Publishers' slots"}, {0}};
 
 static Field fields[] = {
     [OFFSET] = {"cycle.offset", "Offset in the macrocycle", FT_RELATIVE_TIME,
                 "Present where the schedule is known"},
-    [ORIGIN] = {"cycle.origin", "Start of the macrocycle", FT_UINT8, "What the offset is measured by",
+    [ORIGIN] = {"cycle.origin", "Offset measured by", FT_UINT8, "Where the macrocycle is taken to start",
                 origin_names},
     [LATENESS] = {"cycle.lateness", "Time after its slot", FT_RELATIVE_TIME,
                   "The offset less the link's SendTimeOffset; negative when early"},

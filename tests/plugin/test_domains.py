@@ -68,6 +68,14 @@ class Domains(Case):
                     *sent(4, 1, b"B", True, HOLE | INCOMPLETE, server=VALVE),
                     *fetched(5, 0, b"a"), *fetched(7, 2, b"c", True, HOLE | INCOMPLETE)], {})
 
+    def test_a_transfer_may_go_back_and_fill_its_hole(self):
+        self.check([*sent(1, 0, b"a"), (download(2, 2, b"c"), HOLE), (refused(10, 2), REFUSED), *sent(3, 1, b"b"),
+                    *sent(4, 2, b"c", True, whole(3))], {"192.0.2.11_app1_object30_download_frame8.bin": b"abc"})
+
+    def test_a_refusal_that_comes_after_the_last_segment_was_sent(self):
+        self.check([(download(1, 0, b"a"), {}), (download(2, 1, b"b", True), whole(2)),
+                    (refused(10, 1), REFUSED | INCOMPLETE), (accepted(10, 2), {})], {})
+
     def test_a_refused_segment_is_flagged_and_never_exported(self):
         self.check([*sent(1, 0, b"a"), (download(2, 1, b"b"), {}), (refused(10, 2), REFUSED),
                     *sent(3, 2, b"c", True, HOLE | INCOMPLETE),

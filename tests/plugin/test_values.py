@@ -114,6 +114,11 @@ class BenchFile(Case):
             (publication(2, source=PUMP), {"variable": "flow", "value": "12.5", "src_tag": "FT-101"}),
         ], *SHOWN, "object_name", "src_tag", options=preferences(bench_file=self.write("bench.yaml", BENCH)))
 
+    def test_a_device_with_dhcp_is_known_by_its_mac_address(self):
+        bench = self.write("bench.yaml", BENCH.replace("ip: 192.0.2.11", "ip: dhcp"))
+        self.expect([(publication(1), {"variable": "flow", "src_tag": "FT-101"})], "variable", "src_tag",
+                    options=preferences(bench_file=bench))
+
     def test_the_table_beats_the_bench(self):
         options = preferences(bench_file=self.write("bench.yaml", BENCH)) + table((FLOW, 1, 1, "raw", "uint32", ""))
         self.expect([(publication(1), {"variable": "raw", "value": "1095237632"})], *SHOWN, options=options)
