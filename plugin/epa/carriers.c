@@ -9,6 +9,7 @@ static unsigned frt_tag_length;
 static dissector_handle_t on_port_handle, on_udp_handle, if_convincing_handle, on_ethernet_handle, ip_handle;
 static heur_dtbl_entry_t *our_heuristic;
 static heur_dissector_t wireguard_heuristic;
+static size_t largest_notification;
 
 static bool reserved_are_zero(WireOctets octets)
 {
@@ -111,14 +112,17 @@ static int dissect_on_port(tvbuff_t *tvb, packet_info *pinfo, proto_tree *tree, 
     return taken;
 }
 
+/* All foreign UDP traffic pays for this test, and nearly none gets further. */
+static inline bool length_agrees(tvbuff_t *tvb)
+{
+    return tvb_captured_length(tvb) >= EPA_HEADER_SIZE &&
+           tvb_get_ntohs(tvb, EPA_LENGTH_OFFSET) == tvb_reported_length(tvb);
+}
+
 static bool is_convincing(tvbuff_t *tvb)
 {
-    size_t size = tvb_reported_length(tvb);
-    /* Nearly all foreign traffic leaves here. */
-    if (tvb_captured_length(tvb) < EPA_HEADER_SIZE || tvb_get_ntohs(tvb, EPA_LENGTH_OFFSET) != size) {
-        return false;
-    }
     WireOctets octets = view_octets(tvb, 0);
+    size_t size = tvb_reported_length(tvb);
     return epa_is_plausible(octets, size) && !is_wireguard(octets, size);
 }
 
@@ -134,7 +138,7 @@ static int dissect_if_convincing(tvbuff_t *tvb, packet_info *pinfo, proto_tree *
 
 static WiresharkBool dissect_on_any_port(tvbuff_t *tvb, packet_info *pinfo, proto_tree *tree, void *data)
 {
-    if (!dissect_if_convincing(tvb, pinfo, tree, data)) {
+    if (!length_agrees(tvb) || !dissect_if_convincing(tvb, pinfo, tree, data)) {
         return false;
     }
     claim_conversation(pinfo, if_convincing_handle);
@@ -145,8 +149,10 @@ static WiresharkBool dissect_on_any_port(tvbuff_t *tvb, packet_info *pinfo, prot
  * take every EM_ActiveNotification, and which frames those are would depend on the order of clicks. */
 static WiresharkBool wireguard_unless_epa(tvbuff_t *tvb, packet_info *pinfo, proto_tree *tree, void *data)
 {
-    bool ours =
-        our_heuristic->enabled && proto_is_protocol_enabled(our_heuristic->protocol) && is_convincing(tvb);
+    size_t size = tvb_reported_length(tvb);
+    bool ours = size > EPA_HEADER_SIZE + 2 * EPA_TAG_SIZE && size <= largest_notification &&
+                is_convincing(tvb) && our_heuristic->enabled &&
+                proto_is_protocol_enabled(our_heuristic->protocol);
     return !ours && wireguard_heuristic(tvb, pinfo, tree, data);
 }
 
@@ -198,6 +204,8 @@ void epa_carriers_attach(const Protocol *protocol)
     our_heuristic = find_heur_dissector_by_unique_short_name("epa_udp");
     heur_dtbl_entry_t *wireguard = find_heur_dissector_by_unique_short_name("wg");
     if (wireguard) {
+        largest_notification =
+            EPA_HEADER_SIZE + wire_layout_size(epa_layout(EPA_ACTIVE_NOTIFICATION, EPA_REQUEST));
         wireguard_heuristic = wireguard->dissector;
         wireguard->dissector = wireguard_unless_epa;
     }

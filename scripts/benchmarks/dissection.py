@@ -112,10 +112,13 @@ def growth(context: Context, count: int) -> Iterator[Result]:
 
 
 def without_epa(context: Context, count: int) -> Iterator[Result]:
-    capture = write_capture(context.scratch / "foreign.pcap", count, UNASSIGNED_PORT, foreign)
-    loaded, absent = (instructions(context, tshark(context, capture, (), with_plugin)) for with_plugin in (True, False))
-    yield Result(f"tshark on {count:,} UDP frames that are not EPA, instructions with the plugin and without",
-                 f"{loaded / absent - 1:+.2%}", "under 1%", loaded < 1.01 * absent)
+    cases: list[tuple[str, int, Exchange]] = [("Modbus/UDP frames", MODBUS_PORT, modbus_read),
+                                              ("UDP frames that no dissector takes", UNASSIGNED_PORT, foreign)]
+    for name, port, exchange in cases:
+        capture = write_capture(context.scratch / "foreign.pcap", count, port, exchange)
+        loaded, absent = (instructions(context, tshark(context, capture, (), plugin)) for plugin in (True, False))
+        yield Result(f"tshark on {count:,} {name}, instructions that the plugin adds", f"{loaded / absent - 1:+.2%}",
+                     "under 1%", loaded < 1.01 * absent)
 
 
 def measure(context: Context) -> Iterator[Result]:

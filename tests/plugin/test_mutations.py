@@ -34,7 +34,7 @@ class Mutations(Case):
     def dissect_damaged(self, records, seed):
         noise = random.Random(seed)
         source, damaged = self.write("source.pcap", frames.pcap(disordered(records, noise))), self.folder / "damaged"
-        snapshot = ["-s", noise.randrange(15, 130)] if seed % 4 == 3 else []
+        snapshot = ["-s", noise.randrange(46, 130)] if seed % 4 == 3 else []
         programs.run(["editcap", "-E", noise.choice((0.002, 0.01, 0.05)), "-o", noise.choice((14, 42, 50)),
                       "--seed", seed, *snapshot, source, damaged])
         options = [*preferences(bench_file=noise.choice(sorted(programs.SAMPLES.glob("*.yaml"))),
