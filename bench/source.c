@@ -108,6 +108,8 @@ GString *bench_decode_source(WireOctets content, GError **error)
             first++;
         }
         line = first == line_end || *first == '#' ? first : line;
+        /* A bench copied from a web page may bring its code fence along. */
+        line = line_end - line >= 3 && memcmp(line, "```", 3) == 0 ? line_end : line;
         if (g_utf8_validate(line, line_end - line, NULL)) {
             append_utf8_line(out, line, line_end);
         } else {

@@ -29,6 +29,7 @@ class Forms(Case):
             cp1252=("# Durchfluß in m³/h… “neu”\n" + micro).encode("cp1252"),
             gbk=("# 流量变送器 聟\n" + micro.replace("µ", "μ")).encode("gbk"),
             odd_breaks_in_a_comment="# one\x85two: 2\u2028three: 3\x0c\n" + DEMO,
+            fenced=f"```yaml\n{DEMO}```\n",
             document_marks="%YAML 1.1\n---\n" + DEMO + "...\n", trailing_blanks=DEMO.replace("\n", " \t\n"))
 
     def test_line_numbers_survive_them(self):
@@ -53,7 +54,7 @@ class Forms(Case):
             empty_keys=DEMO.replace("    subscribe:", "    script:\n    publish: []\n    subscribe:"))
 
     def test_anchors_and_merge_keys(self):
-        templates = "templates:\n  - &real {type: float32, access: read}\n  - &second {object: 2, type: uint8}\ndevices:"
+        templates = "templates: [&real {type: float32, access: read}, &second {object: 2, type: uint8}]\ndevices:"
         self.assertSame(merged=DEMO.replace("devices:", templates)
                         .replace("name: measured, type: float32, access: read", "<<: *real, name: measured")
                         .replace("object: 2, name: setpoint, type: float32",
