@@ -73,7 +73,7 @@ const char *bench_keep_text(BenchReader *reader, const BenchNode *at, const char
 static bool next_word(const char **list, char word[static BENCH_MAX_NAME])
 {
     size_t length = strcspn(*list, " ");
-    g_strlcpy(word, *list, MIN(length + 1, BENCH_MAX_NAME));
+    *(char *)mempcpy(word, *list, MIN(length, BENCH_MAX_NAME - 1)) = '\0';
     *list += length + ((*list)[length] == ' ');
     return length > 0;
 }

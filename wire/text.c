@@ -358,7 +358,10 @@ char *wire_printable(const char *text)
 
 static int fold(char character)
 {
-    return character == '-' || character == ' ' ? '_' : g_ascii_tolower(character);
+    if (character >= 'A' && character <= 'Z') {
+        return character - 'A' + 'a';
+    }
+    return character == '-' || character == ' ' ? '_' : character;
 }
 
 bool wire_keyword_equal(const char *a, const char *b)

@@ -21,9 +21,10 @@ void heap_clear(Heap *heap)
     *heap = (Heap){0};
 }
 
+/* Without branches: which of two children comes first is a coin toss that no processor predicts. */
 static bool precedes(HeapEntry a, HeapEntry b)
 {
-    return a.key < b.key || (a.key == b.key && a.item < b.item);
+    return (a.key < b.key) | ((a.key == b.key) & (a.item < b.item));
 }
 
 static void put(Heap *heap, uint32_t index, HeapEntry entry)
@@ -39,7 +40,7 @@ static void settle(Heap *heap, uint32_t index, HeapEntry entry)
         index = (index - 1) / 2;
     }
     for (uint32_t child = 2 * index + 1; child < heap->count; child = 2 * index + 1) {
-        child += child + 1 < heap->count && precedes(heap->entries[child + 1], heap->entries[child]);
+        child += precedes(heap->entries[MIN(child + 1, heap->count - 1)], heap->entries[child]);
         if (!precedes(heap->entries[child], entry)) {
             break;
         }

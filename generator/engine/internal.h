@@ -74,6 +74,8 @@ void faults_send(Station *station, const Packet *packet, FrameHeader *header, in
 void neighbours_free(struct Neighbours *neighbours);
 /* The MAC address for an IP address, or 0 after starting to ask for it. */
 WireMac neighbours_find(Station *station, uint32_t ip, int64_t now_ns);
+/* Whether that answer holds for the whole run. */
+bool neighbours_is_settled(const Station *station, uint32_t ip);
 void neighbours_hold(Station *station, Outgoing *outgoing, bool reserved, int64_t now_ns);
 void neighbours_probe(Station *station, int64_t now_ns);
 void neighbours_receive(Station *station, const Arp *arp, int64_t now_ns);

@@ -109,6 +109,12 @@ WireMac neighbours_find(Station *station, uint32_t ip, int64_t now_ns)
     return neighbour->mac;
 }
 
+bool neighbours_is_settled(const Station *station, uint32_t ip)
+{
+    const Station *other = directory_by_ip(station->engine->directory, ip);
+    return other ? !other->setup.dhcp : wire_ip_is_group(ip) || !station->engine->setup.has_outside;
+}
+
 void neighbours_hold(Station *station, Outgoing *outgoing, bool reserved, int64_t now_ns)
 {
     if (station->neighbours && (reserved || station->neighbours->held.length < MAX_HELD)) {

@@ -40,11 +40,16 @@ static void send_now(Station *station, const Packet *packet, FrameHeader *header
 void station_send_periodic(Station *station, Packet *packet, FrameHeader *header, int64_t due_ns,
                            int64_t now_ns)
 {
+    Address *destination = &packet->route.destination;
+    bool looked_up = !destination->mac;
     if (complete_route(station, &packet->route, now_ns)) {
         station->counts[COUNT_PERIODIC]++;
         send_now(station, packet, header, due_ns, now_ns);
     } else {
         station->counts[COUNT_DROPPED_UNRESOLVED]++;
+    }
+    if (looked_up && !neighbours_is_settled(station, destination->ip)) {
+        destination->mac = 0;
     }
 }
 

@@ -121,7 +121,8 @@ bool station_has_room(const Station *station, unsigned priority);
 /* The priority of the first queued message, or -1. */
 int station_waiting_priority(const Station *station);
 
-/* Sends at once. `header` is the sender's to keep for this route, and `due_ns` is the slot's time. */
+/* Sends at once; `due_ns` is the slot's time. The sender keeps `packet` and `header` from cycle to cycle, and
+ * they remember the addresses that cannot change. */
 void station_send_periodic(Station *station, Packet *packet, FrameHeader *header, int64_t due_ns,
                            int64_t now_ns);
 

@@ -143,10 +143,14 @@ static void receive(void *self, const Packet *packet, int64_t now_ns)
     }
 }
 
-static int64_t advance(void *self, int64_t now_ns)
+static int64_t next_timer_ns(const EpaDevice *device)
 {
-    EpaDevice *device = self;
-    int64_t due_ns = links_advance(device, now_ns);
+    int64_t management_ns = MIN(MIN(device->announce_ns, device->sntp.due_ns), device->script_ns);
+    return MIN(management_ns, MIN(MIN(device->events_ns, device->domains_ns), device->streams_ns));
+}
+
+static void run_timers(EpaDevice *device, int64_t now_ns)
+{
     const struct {
         const int64_t *due_ns;
         void (*run)(EpaDevice *device, int64_t now_ns);
@@ -160,11 +164,18 @@ static int64_t advance(void *self, int64_t now_ns)
             timers[i].run(device, now_ns);
         }
     }
-    int64_t client_ns = epa_client_advance(&device->client, now_ns);
-    for (size_t i = 0; i < G_N_ELEMENTS(timers); i++) {
-        due_ns = MIN(due_ns, *timers[i].due_ns);
+}
+
+static int64_t advance(void *self, int64_t now_ns)
+{
+    EpaDevice *device = self;
+    int64_t slot_ns = links_advance(device, now_ns);
+    if (next_timer_ns(device) <= now_ns) {
+        run_timers(device, now_ns);
     }
-    return MIN(due_ns, client_ns);
+    int64_t client_ns = device->client.calls ? epa_client_advance(&device->client, now_ns) : NEVER_NS;
+    int64_t timer_ns = next_timer_ns(device);
+    return MIN(MIN(slot_ns, client_ns), timer_ns);
 }
 
 static void departing(void *self, Outgoing *outgoing, int64_t now_ns)

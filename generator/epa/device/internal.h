@@ -69,6 +69,7 @@ typedef struct {
     int64_t missed_cycle_ns;
     int64_t change_ns; /* when changed links take effect, on the device's clock */
     guint next_slot;
+    bool hears_anyone; /* some subscription names no publisher */
 } Links;
 
 typedef struct {
@@ -85,13 +86,13 @@ typedef struct {
     Links links;
     /* Each part's next deadline, side by side because every turn looks at all of them. */
     int64_t announce_ns, events_ns, domains_ns, streams_ns, script_ns;
+    Sntp sntp;
     EpaStatus status;
     uint16_t cycles_run; /* gives periodic messages their MessageID, so each link counts up by one */
     bool has_thresholds;
     const BenchEpaDevice *model;
     Object *objects; /* as in the model; NULL while the power is off */
     EpaClient client;
-    Sntp sntp;
     const Bench *bench;
     const BenchDevice *described;
     Store *store;
@@ -166,6 +167,8 @@ EpaError object_base_write(EpaDevice *device, Exchange *exchange);
 
 /* variables.c */
 const uint8_t *variable_sample(const EpaDevice *device, Object *object, int64_t now_ns);
+/* Whether setting it is no more than a copy. */
+bool variable_is_plain(const Object *object);
 /* `value` has the size of what `subindex` selects. */
 void variable_set(EpaDevice *device, Object *object, unsigned subindex, const uint8_t *value, int64_t now_ns);
 EpaError variables_read(EpaDevice *device, Exchange *exchange);

@@ -276,9 +276,7 @@ static void run_slot(EpaDevice *device, Slot *slot, int64_t due_ns, int64_t now_
         }
         wire_put_be(slot->message_id, 2, device->cycles_run + 1U);
     }
-    /* A copy, so that a neighbour's address is looked up afresh. */
-    Packet packet = slot->packet;
-    station_send_periodic(station_of(device), &packet, &slot->header, due_ns, now_ns);
+    station_send_periodic(station_of(device), &slot->packet, &slot->header, due_ns, now_ns);
 }
 
 /* After a stall, what has passed is counted and never sent: a burst would flood the segment. */

@@ -5,6 +5,10 @@ typedef struct {
     uint64_t key;
     Object *variable;
     uint32_t bit_offset, bit_count;
+    /* For the usual case, a plain copy. With many devices, each further structure looked at is a cache miss.
+     */
+    uint8_t *octets;
+    size_t plain_size; /* 0 when more than a copy is needed */
 } Subscription;
 
 /* A publisher of 0 stands for any. */
@@ -19,9 +23,15 @@ void subscriptions_add(Links *links, const EpaLink *link, Object *variable)
     /* A link may hold the group address that the values go to, in place of who sends them. */
     bool any = frt ? wire_mac_is_group(epa_mac_for_tail(link->remote))
                    : wire_ip_is_group(link->remote) || (link->remote & 0xFF) == 0xFF;
+    any |= link->remote == 0;
     Subscription subscription = {
-        subscription_key(frt, link->remote_app, link->remote_object, any ? 0 : link->remote), variable,
-        link->bit_offset, link->bit_count};
+        subscription_key(frt, link->remote_app, link->remote_object, any ? 0 : link->remote),
+        variable,
+        link->bit_offset,
+        link->bit_count,
+        variable->variable.octets,
+        link->bit_count == 0 && variable_is_plain(variable) ? variable->model->value.shape.size : 0};
+    links->hears_anyone |= any;
     if (!links->subscriptions) {
         links->subscriptions = g_array_new(FALSE, FALSE, sizeof(Subscription));
     }
@@ -73,7 +83,9 @@ static void take_bits(EpaDevice *device, const Subscription *subscription, WireO
 
 static void take(EpaDevice *device, const Subscription *subscription, WireOctets data, int64_t now_ns)
 {
-    if (subscription->bit_count == 0 && data.size == subscription->variable->model->value.shape.size) {
+    if (data.size > 0 && data.size == subscription->plain_size) {
+        memcpy(subscription->octets, data.data, data.size);
+    } else if (subscription->bit_count == 0 && data.size == subscription->variable->model->value.shape.size) {
         variable_set(device, subscription->variable, 0, data.data, now_ns);
     } else if (subscription->bit_count > 0 &&
                subscription->bit_offset + subscription->bit_count <= data.size * 8) {
@@ -116,7 +128,7 @@ void subscriptions_receive(EpaDevice *device, const EpaArrival *arrival, int64_t
     uint64_t keys[2];
     subscription_keys_of(&arrival->route, &arrival->message, keys);
     take_all(device, keys[0], arrival->message.data, now_ns);
-    if (keys[1] != keys[0]) {
+    if (device->links.hears_anyone && keys[1] != keys[0]) {
         take_all(device, keys[1], arrival->message.data, now_ns);
     }
     events_check(device, now_ns);

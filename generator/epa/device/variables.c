@@ -26,6 +26,16 @@ static bool overrides_signal(const BenchValue *value, unsigned subindex)
     return false;
 }
 
+static bool may_hold_booleans(const WireShape *shape)
+{
+    return shape->kind == WIRE_STRUCTURE || shape->element.type->class == WIRE_BOOLEAN;
+}
+
+bool variable_is_plain(const Object *object)
+{
+    return object->model->value.signal_count == 0 && !may_hold_booleans(&object->model->value.shape);
+}
+
 void variable_set(EpaDevice *device, Object *object, unsigned subindex, const uint8_t *value, int64_t now_ns)
 {
     const BenchValue *model = &object->model->value;
@@ -37,9 +47,7 @@ void variable_set(EpaDevice *device, Object *object, unsigned subindex, const ui
     WireMember part = select_part(object, subindex);
     memmove(octets + part.offset, value, part.size);
     /* Any value but zero is true, and we send true as all ones. */
-    bool may_hold_booleans =
-        model->shape.kind == WIRE_STRUCTURE || model->shape.element.type->class == WIRE_BOOLEAN;
-    for (size_t i = 0; may_hold_booleans && i < model->shape.count; i++) {
+    for (size_t i = 0; may_hold_booleans(&model->shape) && i < model->shape.count; i++) {
         WireMember member = wire_shape_member(&model->shape, i);
         if (member.type->class == WIRE_BOOLEAN) {
             wire_store_number(member.type, wire_load_number(member.type, octets + member.offset),
