@@ -3,6 +3,8 @@ project(epa-toolkit VERSION 0.1.0 LANGUAGES C)
 
 option(EPA_WERROR "Treat compiler warnings as errors" OFF)
 option(EPA_SANITIZE "Build with AddressSanitizer and UndefinedBehaviorSanitizer" OFF)
+option(EPA_FUZZ "Build the fuzz targets with libFuzzer; needs clang" OFF)
+option(EPA_COVERAGE "Count the lines that run, for gcov" OFF)
 option(BUILD_TESTING "Build the tests" ON)
 
 if(NOT CMAKE_BUILD_TYPE)
@@ -35,16 +37,26 @@ if(EPA_SANITIZE)
   add_link_options(-fsanitize=address,undefined)
 endif()
 
+if(EPA_FUZZ)
+  add_compile_options(-fsanitize=fuzzer-no-link)
+endif()
+if(EPA_COVERAGE)
+  add_compile_options(--coverage -O0 -fprofile-update=atomic)
+  add_link_options(--coverage)
+endif()
+
 add_subdirectory(wire)
 add_subdirectory(bench)
 add_subdirectory(plugin)
 add_subdirectory(generator)
+add_subdirectory(packaging)
 
 # All but the tests.
 get_directory_property(plugins DIRECTORY plugin BUILDSYSTEM_TARGETS)
-add_custom_target(programs DEPENDS epagen ${plugins})
+add_custom_target(programs DEPENDS epagen epa-bench man_pages ${plugins})
 
 if(BUILD_TESTING)
   enable_testing()
   add_subdirectory(tests)
+  add_subdirectory(scripts/benchmarks)
 endif()

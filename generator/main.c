@@ -11,7 +11,10 @@ static const CommandGroup epa_commands = {
      &download_command, &upload_command, &events_command, &stream_command, &listen_command, &send_command},
 };
 
-static const CommandGroup *const groups[] = {&bench_commands, &epa_commands, &capture_commands};
+static const CommandGroup support_commands = {"Set up", {&doctor_command}};
+
+static const CommandGroup *const groups[] = {&bench_commands, &epa_commands, &capture_commands,
+                                             &support_commands};
 
 static void print_help(void)
 {

@@ -9,6 +9,8 @@ foreach(source ${unit_sources})
   set_tests_properties(unit/${name} PROPERTIES TIMEOUT 600)
 endforeach()
 
+add_subdirectory(fuzz)
+
 add_executable(virtual_port tools/virtual_port.c)
 target_link_libraries(virtual_port PRIVATE generator)
 add_library(stepped_clock MODULE tools/stepped_clock.c)

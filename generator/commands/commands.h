@@ -4,6 +4,6 @@
 
 #include "generator/cli/command.h"
 
-extern const Command run_command, check_command;
+extern const Command run_command, check_command, doctor_command;
 
 #endif

@@ -1,0 +1,29 @@
+/* The bench reader. A refusal names the file and the line, and a bench that is accepted also runs. */
+#include "tests/fuzz/target.h"
+
+int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
+{
+    g_autoptr(GError) error = NULL;
+    g_autoptr(Bench) bench = bench_parse("fuzz.yaml", (WireOctets){data, size}, BENCH_WITHOUT_FILES, &error);
+    if (!bench) {
+        g_assert(g_str_has_prefix(error->message, "fuzz.yaml:") &&
+                 g_ascii_isdigit(error->message[strlen("fuzz.yaml:")]));
+        return 0;
+    }
+    g_autoptr(GArray) slots = g_array_new(FALSE, FALSE, sizeof(PlannedSlot));
+    for (const BenchDevice *device = bench->devices; device < bench->devices + bench->device_count;
+         device++) {
+        g_autoptr(JsonObject) described = json_object_new();
+        protocol_of(device)->describe(bench, device, described, slots);
+    }
+    g_autoptr(Store) store = store_open(NULL, NULL);
+    Engine *engine = fuzz_engine(bench, store);
+    g_assert(engine);
+    int64_t now_ns = bench->start_ns;
+    for (int64_t duration_ns = 50 * NS_PER_MS; duration_ns < 10 * NS_PER_S; duration_ns *= 4) {
+        now_ns = fuzz_run(engine, now_ns, duration_ns);
+    }
+    engine_finish(engine, now_ns);
+    engine_free(engine);
+    return 0;
+}

@@ -1,0 +1,78 @@
+"""Starting points for each fuzz target, made from the samples: python3 -m fuzz.seeds TARGET FOLDER"""
+
+import hashlib
+import pathlib
+import struct
+import sys
+
+from support import frames
+from support.programs import ROOT, SAMPLES
+from support.virtual import arp
+
+
+def captures():
+    return [frames.read_pcap(path.read_bytes())
+            for path in sorted([*SAMPLES.glob("*.pcap"), *ROOT.glob("tests/vectors/*.pcap")])]
+
+
+def pdus(records):
+    """One of each kind and size."""
+    return list({(m.pdu[:1], len(m.pdu)): m.pdu for m in frames.epa_messages(records)}.values())
+
+
+def codec():
+    texts = [b"12.5", b"-1.5ms", b"2004-02-29T23:59:59.999Z", b"0x10", b"192.0.2.1"]
+    return ([pdu for records in captures() for pdu in pdus(records)] + [records[0][1] for records in captures()]
+            + [bytes([kind]) + text for kind in range(0, 72, 2) for text in texts])
+
+
+def record(kind, octets, pause=20):
+    return struct.pack(">BH", pause << 3 | kind, len(octets)) + octets
+
+
+def device():
+    def dhcp(kind):
+        head = b"\2\1\6\0" + bytes(12) + frames.octets("c000020c" + "00" * 8 + "0200c000020c")
+        return record(6, head.ljust(236, b"\0") + frames.octets(f"63825363 3501{kind:02x} 330400000001 ff"))
+    identity = frames.octets("c000020b") + frames.tag("A") * 2
+    answers = [frames.pdu(0x4C, 3, "0001000001"), frames.pdu(0x4B, 4, "0001 0001 ff 000000 01"),
+               frames.pdu(0x4A, 5, "0001"),
+               frames.pdu(0x57, 6, "0001"), frames.pdu(0x19, 1, "0001 0000 0028 0000 0000 0001" + "00" * 10)]
+    links = [frames.pdu(0x0D, 1, "0000 138a 0000 0000 138a 0001 0002 0001 0002 00 00 00000000 0000000000000000"),
+             frames.pdu(0x16, 2, "1b59 0000 0000 1b59 0065 0064 14 00 ffffffff 0000000000000001 00000003 00000009"),
+             frames.pdu(0x0D, 3, "0000 0005 0003 0000 0000000000100000"),
+             frames.pdu(0x0D, 4, "0000 0003 0003 0000 00000000")]
+    ping = frames.ipv4("192.0.2.1", "192.0.2.11", 1, b"\x08" + bytes(11))
+    return [*(record(0, pdu) for records in captures() for pdu in pdus(records)),
+            *(b"".join(record(index % 3, pdu) for index, pdu in enumerate(pdus(records)[:30]))
+              for records in captures()),
+            *(b"".join(record(0, pdu) for pdu in series) for series in (answers, links)),
+            record(0, frames.pdu(6, 1, identity)) + record(0, frames.pdu(5, 2, identity + bytes(4))),
+            dhcp(2) + dhcp(5) + record(4, arp(2, "02:99:00:00:00:01", "192.0.2.12", "0.0.0.0", "02:00:c0:00:02:0c")),
+            record(5, b"\x24\x02".ljust(32, b"\0") + b"\xe9" * 16) + record(7, b"\xff\x00\x00\x00\x00\x00"),
+            record(4, frames.ethernet(frames.mac_of("192.0.2.1"), frames.mac_of("192.0.2.11"), 0x0800, ping)),
+            record(4, arp(1, frames.mac_of("192.0.2.1"), "192.0.2.1", "192.0.2.11"))]
+
+
+def bench():
+    benches = [path.read_bytes()
+               for path in sorted([*SAMPLES.glob("*.yaml"), *ROOT.glob("tests/project/version-1/*.yaml")])]
+    return [*benches, benches[0].decode().encode("utf-16")]
+
+
+def state():
+    content = frames.octets("0001 0005 0000 0000000000989680 00000000005b8d80 0001 0004 0000 0000000100000000"
+                            "1389 0001 0001 0000 0000 0e 00 ffffffff 00000000001e8480"
+                            "1b59 0065 0064 14 00 ffffffff 0000000000000001 00000003 00000009")
+    header = f"epagen-state 1 {len(content)} {hashlib.sha256(content).hexdigest()}\n".encode()
+    return [content, header + content, b"\0\1\0\2".ljust(88, b" "), b"\0\1\0\3".ljust(46, b"\0"), b"abc\1"]
+
+
+def write(target, folder):
+    folder.mkdir(parents=True, exist_ok=True)
+    for seed in globals()[target]():
+        (folder / hashlib.sha1(seed).hexdigest()).write_bytes(seed)
+
+
+if __name__ == "__main__":
+    write(sys.argv[1], pathlib.Path(sys.argv[2]))
