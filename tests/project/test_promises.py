@@ -1,0 +1,92 @@
+"""What users script against and what they have stored keeps working.
+
+promised.txt lists every flag and JSON key. A line may be added there, and never changed or removed.
+Filter fields and preferences are pinned with the plugin's tests.
+"""
+
+import json
+import re
+import shutil
+
+from support.live import LiveCase
+from support.programs import ROOT, SAMPLES, epagen, epagen_json
+
+PRIVATE_NETWORK = True
+HERE = ROOT / "tests/project"
+DEVICE = "127.0.2.11"
+BENCH = """
+version: 1
+macrocycle: 5ms
+devices:
+  - tag: A
+    ip: 127.0.2.11
+    blocks:
+      - app: 1
+        variables: [{object: 1, name: v, type: uint8}]
+        events: [{object: 20, name: e}]
+        domains: [{object: 30, name: d}]
+        streams: [{object: 40, name: s}]
+    frt_variables: [{object: 100, name: f, type: uint8}]
+    publish: [{variable: v, to: broadcast, offset: 1ms}, {variable: f, to: broadcast, offset: 2ms}]
+    script: [{every: 20ms, raise: e}]
+"""
+
+
+def promised(kind):
+    lines = [line.split(" ", 1) for line in (HERE / "promised.txt").read_text().splitlines()]
+    return {rest for first, rest in lines if first == kind}
+
+
+def flags(*command):
+    """Each flag of a command and of the commands below it, with what it takes."""
+    text = epagen(*command, "--help").stdout
+    found = {" ".join([*command, flag]) for flag in re.findall(r"^  ((?:-\w, )?--[\w-]+=?)", text, re.MULTILINE)}
+    for name in re.findall(r"^  ([a-z]+)  +[A-Z]", text, re.MULTILINE):
+        found |= flags(*command, name)
+    return found
+
+
+def keys(value, path):
+    if isinstance(value, dict):
+        return {key for name, member in value.items() for key in keys(member, f"{path}.{name}")}
+    if isinstance(value, list):
+        return {key for item in value for key in keys(item, path + "[]")}
+    return {path}
+
+
+class Promises(LiveCase):
+    def assertPinned(self, kind, found):
+        self.assertEqual(sorted(promised(kind) - found), [], "these were promised and are gone")
+        self.assertEqual("".join(f"{kind} {name}\n" for name in sorted(found - promised(kind))), "",
+                         "add these to promised.txt")
+
+    def test_flags(self):
+        self.assertPinned("flag", flags())
+
+    def test_every_command_has_an_example(self):
+        for name in re.findall(r"^  ([a-z]+)  +[A-Z]", epagen("--help").stdout, re.MULTILINE):
+            self.assertRegex(epagen(name, "--help").stdout, rf"Examples?:\n  .*epagen {name}")
+
+    def test_json_keys(self):
+        self.bench(BENCH, "--udp")
+        version_1, scratch, patient = HERE / "version-1/bench.yaml", self.write("scratch", "abc"), ["--timeout", "60s"]
+        found = set()
+        for command in [
+            ["check", version_1], ["run", SAMPLES / "demo.yaml", "-w", "/dev/null"], ["doctor"],
+            ["discover", DEVICE, "--timeout", "2s"], ["info", DEVICE, *patient],
+            ["read", DEVICE, "1/1", "-t", "uint8", *patient],
+            ["read", DEVICE, "9/9", *patient], ["write", DEVICE, "1/1", "5", "-t", "uint8", *patient],
+            ["download", DEVICE, "1/30", scratch, *patient], ["upload", DEVICE, "1/30", scratch, *patient],
+            ["events", DEVICE, "-c1"], ["events", DEVICE, "1/20", "--lock", *patient],
+            ["stream", DEVICE, "1/40", "-c1", *patient],
+            ["listen", "127.0.0.1", "--service", "VariableDistribute", "-c1"], ["send", DEVICE, "EventReport"],
+            ["send", DEVICE, "Read", *patient], ["reset", DEVICE, *patient], ["configure", DEVICE, "A", *patient],
+        ]:
+            found |= keys(json.loads(epagen(*command, "--json", status=None).stdout), command[0])
+        self.assertPinned("key", found)
+
+    def test_a_version_1_bench_and_state_folder_load_whole(self):
+        shutil.copytree(HERE / "version-1/state", self.folder / "state")
+        summary = epagen_json("run", HERE / "version-1/bench.yaml", "--state", self.folder / "state", "-w", "/dev/null",
+                              "--duration", "1s")
+        self.assertEqual(summary["steps"], {"passed": 29, "failed": 0, "skipped": 0, "unfinished": 0})
