@@ -106,6 +106,8 @@ static void drive(Runner *runner, const Options *options, const Bench *bench, in
     for (int64_t until_ns = runner->start_ns; until_ns < end_ns;) {
         until_ns = watched ? MIN(runner_now_ns(runner) + STATUS_EVERY_NS, end_ns) : end_ns;
         if (!runner_run(runner, until_ns, NULL)) {
+            /* Whoever stops a run knows that it cuts steps short. */
+            runner->quiet = true;
             break;
         }
         if (g_get_monotonic_time() - shown_us > STATUS_EVERY_NS / NS_PER_US / 2) {

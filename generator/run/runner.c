@@ -38,7 +38,7 @@ static void transmit(void *context, const Transmission *transmission)
 static void report(void *context, const Station *station, int64_t now_ns, const char *text)
 {
     Runner *runner = context;
-    if (runner->reports < MAX_REPORTS) {
+    if (!runner->quiet && runner->reports < MAX_REPORTS) {
         terminal_note("%s at %.3fs: %s", station->setup.name, (double)(now_ns - runner->start_ns) / 1e9,
                       text);
         if (++runner->reports == MAX_REPORTS) {

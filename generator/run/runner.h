@@ -28,6 +28,7 @@ typedef struct {
     int64_t polled_ns;
     uint64_t frames_in;
     unsigned reports;
+    bool quiet;         /* leaves the devices' reports out */
     Histogram lateness; /* of periodic frames, in real time */
 } Runner;
 
