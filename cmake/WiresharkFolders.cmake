@@ -25,10 +25,12 @@ function(install_for_wireshark kind type path)
   if(kind STREQUAL "profiles" OR (kind STREQUAL "extcap" AND WIRESHARK_RELEASE VERSION_LESS 4.2))
     set(in_configuration TRUE)
   endif()
+  # Install scripts run under old policies, which know no TRUE in a condition.
   install(CODE "
+    set(in_configuration ${in_configuration})
     if(CMAKE_INSTALL_PREFIX MATCHES \"^/usr(/local)?/?$\" OR CMAKE_INSTALL_PREFIX STREQUAL \"${WIRESHARK_PREFIX}\")
       set(folder \"${SYSTEM_FOLDER_${kind}}\")
-    elseif(${in_configuration} AND CMAKE_INSTALL_PREFIX MATCHES \"^(.*)/[.]local/?$\")
+    elseif(in_configuration AND CMAKE_INSTALL_PREFIX MATCHES \"^(.*)/[.]local/?$\")
       set(folder \"\${CMAKE_MATCH_1}/.config/wireshark/${kind}\")
     else()
       set(folder \"\${CMAKE_INSTALL_PREFIX}/${PERSONAL_FOLDER_${kind}}\")

@@ -3,9 +3,6 @@ file(GLOB shared_sources CONFIGURE_DEPENDS *.c)
 add_library(dissection STATIC ${shared_sources})
 target_link_libraries(dissection PUBLIC bench wire PkgConfig::WIRESHARK)
 
-# The install script sets no policies, and would read TRUE in install_for_wireshark() as a variable.
-install(CODE "cmake_policy(SET CMP0012 NEW)")
-
 # add_plugin(<protocol>) builds <protocol>/*.c into <protocol>.so, and installs it with its Wireshark profile.
 function(add_plugin protocol)
   file(GLOB sources CONFIGURE_DEPENDS ${protocol}/*.c)

@@ -20,8 +20,19 @@ os.environ.setdefault("ASAN_OPTIONS", "exitcode=99")
 os.environ.setdefault("UBSAN_OPTIONS", "exitcode=99:print_stacktrace=1")
 os.environ.setdefault("G_SLICE", "always-malloc")
 
-# Wireshark ignores WIRESHARK_PLUGIN_DIR for root.
-AS_USER = ["unshare", "-U", "--map-user=1000", "--map-group=1000"] if os.geteuid() == 0 else []
+
+def as_user():
+    """Wireshark ignores WIRESHARK_PLUGIN_DIR for root. scripts/with-plugins explains the two ways round."""
+    if os.geteuid() != 0:
+        return []
+    unshare = ["unshare", "-U", "--map-user=1000", "--map-group=1000"]
+    if subprocess.run([*unshare, "true"], capture_output=True).returncode == 0:
+        return unshare
+    return ["setpriv", "--reuid=65534", "--regid=65534", "--clear-groups", "--securebits=+no_setuid_fixup",
+            "--inh-caps=+dac_override", "--ambient-caps=+dac_override"]
+
+
+AS_USER = as_user()
 
 _home = tempfile.TemporaryDirectory(prefix="epa-home-")
 
