@@ -1,6 +1,8 @@
 #include "generator/epa/captures/protocol.h"
 
 #include "generator/epa/captures/addresses.h"
+#include "generator/epa/verify/live.h"
+#include "generator/epa/verify/stage.h"
 
 enum { REMEMBERED_READS = 16384 };
 
@@ -53,5 +55,26 @@ static bool rewrite(void *memory, const Packet *packet, uint8_t *payload, const 
     return epa_map_addresses(&arrival, payload + (arrival.pdu.data - packet->payload.data), &rows, map);
 }
 
+static void compare(void *comparer, const EpaResult *result)
+{
+    epa_compare(comparer, result);
+}
+
+static bool verify(const Verification *verification, GError **error)
+{
+    if (verification->address) {
+        return epa_verify_live(verification, error);
+    }
+    g_autoptr(Bench) bench = bench_load(verification->options->bench, BENCH_WHOLE, error);
+    g_autoptr(EpaComparer) comparer =
+        bench ? epa_comparer_new(verification->report, bench, verification->ignored, error) : NULL;
+    EpaStageSetup setup = {verification->track,   bench,   verification->map,
+                           EPA_STAGE_PATIENCE_NS, compare, comparer};
+    return comparer &&
+           option_duration("--timeout", verification->options->timeout, NS_PER_MS, &setup.patience_ns,
+                           error) &&
+           epa_stage_play(&setup, error);
+}
+
 const CaptureProtocol epa_capture_protocol = {cyclic_key, tunnels_ipv4, rewrite,
-                                              REMEMBERED_READS * sizeof(Read)};
+                                              REMEMBERED_READS * sizeof(Read), verify};

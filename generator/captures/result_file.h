@@ -1,0 +1,15 @@
+/* The file in which a command leaves a bench or a report. */
+#ifndef GENERATOR_CAPTURES_RESULT_FILE_H
+#define GENERATOR_CAPTURES_RESULT_FILE_H
+
+#include "generator/captures/report.h"
+#include "generator/cli/output_file.h"
+
+/* As output_file_open(), but it refuses to replace either input, which may be NULL or "-". */
+OutputFile *result_file_open(const char *path, const char *capture, const char *bench, GError **error);
+bool result_file_finish(OutputFile *file, const GString *text, GError **error);
+
+/* Prints the report, writes it to `junit` unless that is NULL, and returns the exit status that it earns. */
+ExitStatus result_file_report(const Report *report, OutputFile *junit, bool json, bool all, GError **error);
+
+#endif

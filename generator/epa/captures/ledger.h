@@ -1,0 +1,46 @@
+/* A capture's EPA requests and unconfirmed messages in their order, each with its answers. Only what still
+ * waits for an answer is held in memory, up to a limit. */
+#ifndef GENERATOR_EPA_CAPTURES_LEDGER_H
+#define GENERATOR_EPA_CAPTURES_LEDGER_H
+
+#include "generator/captures/address_map.h"
+#include "generator/captures/track.h"
+#include "generator/epa/captures/sighting.h"
+
+/* A PDU of the capture. `arrival` points into `octets`. */
+typedef struct {
+    uint64_t frame;
+    int64_t time_ns; /* since the first frame */
+    size_t tag_length;
+    EpaArrival arrival;
+    uint8_t octets[];
+} EpaSeen;
+
+typedef struct {
+    EpaSeen *request;
+    GPtrArray *answers; /* EpaSeen: the first well-formed one of each device */
+    bool repeat;        /* a retransmission; the first transmission has the answers */
+    bool probe;         /* a device asks whether another has its tag, as it does on becoming Configured */
+} EpaEntry;
+
+EpaEntry *epa_entry_ref(EpaEntry *entry);
+void epa_entry_unref(EpaEntry *entry);
+G_DEFINE_AUTOPTR_CLEANUP_FUNC(EpaEntry, epa_entry_unref)
+
+/* Maps the addresses of the request and the answers, around and inside their PDUs. */
+void epa_entry_map(EpaEntry *entry, const AddressMap *map);
+
+typedef struct EpaLedger EpaLedger;
+
+/* See epa_sight() for `settings`. */
+EpaLedger *epa_ledger_new(Track *track, const BenchEpaSettings *settings);
+void epa_ledger_free(EpaLedger *ledger);
+G_DEFINE_AUTOPTR_CLEANUP_FUNC(EpaLedger, epa_ledger_free)
+
+/* NULL at the end, after a signal, and on an error, which only then is set. */
+EpaEntry *epa_ledger_next(EpaLedger *ledger, GError **error);
+
+/* Whether a recorded message went to several devices, or may have. */
+bool epa_went_to_group(const Route *route);
+
+#endif

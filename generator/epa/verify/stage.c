@@ -1,0 +1,249 @@
+#include "generator/epa/verify/stage.h"
+
+#include "generator/epa/client/client.h"
+#include "generator/protocol.h"
+
+/* A capture that begins this soon after a bench's own start is taken for a part of that bench's run. */
+#define SAME_RUN_NS (3600 * NS_PER_S)
+
+enum { MAX_AWAITED = 8192 };
+
+typedef struct {
+    EpaEntry *entry;
+    const EpaSeen *recorded;
+    const BenchDevice *device;
+    uint64_t key;
+    int64_t deadline_ns;
+    EpaDecodeResult malformed; /* why an answer that came was of no use */
+    bool judged;
+} Awaited;
+
+typedef struct {
+    uint64_t key;
+    GQueue awaited;
+} Line;
+
+typedef struct {
+    const EpaStageSetup *setup;
+    Engine *engine;
+    int64_t now_ns;
+    GQueue awaited;    /* in the order of asking */
+    GHashTable *lines; /* those yet to be judged, by key, since a client may reuse a MessageID */
+} Stage;
+
+/* What a client does; all else that a device sends, it sends of its own accord. */
+static bool is_from_client(WireOctets pdu)
+{
+    return epa_awaits_answer(pdu) || pdu.data[0] == EPA_BLOCK_HEARTBEAT;
+}
+
+static void silence_clients(Bench *bench)
+{
+    for (BenchDevice *device = bench->devices; device < bench->devices + bench->device_count; device++) {
+        BenchEpaDevice *model = (BenchEpaDevice *)bench_epa_device(device);
+        if (!model) {
+            continue;
+        }
+        BenchEpaStep *steps = (BenchEpaStep *)model->steps;
+        size_t kept = 0;
+        for (const BenchEpaStep *step = steps; step < steps + model->step_count; step++) {
+            if (step->kind >= BENCH_STEP_SET ||
+                (step->kind == BENCH_STEP_SEND && !is_from_client(step->pdu))) {
+                steps[kept++] = *step;
+            }
+        }
+        model->step_count = kept;
+        model->acknowledges_events = false;
+    }
+}
+
+static void free_line(void *line)
+{
+    g_queue_clear(&((Line *)line)->awaited);
+    g_free(line);
+}
+
+static void judge(Stage *stage, Awaited *awaited, const EpaArrival *actual)
+{
+    Line *line = g_hash_table_lookup(stage->lines, &awaited->key);
+    g_queue_remove(&line->awaited, awaited);
+    if (!line->awaited.head) {
+        g_hash_table_remove(stage->lines, &awaited->key);
+    }
+    awaited->judged = true;
+    stage->setup->judge(stage->setup->context,
+                        &(EpaResult){awaited->entry, awaited->device, awaited->recorded, actual});
+}
+
+static void transmit(void *context, const Transmission *transmission)
+{
+    Stage *stage = context;
+    EpaArrival arrival;
+    size_t tag_length = 0;
+    if (transmission->due_ns != NEVER_NS ||
+        !epa_sight(bench_epa_settings(stage->setup->bench), transmission->packet, &arrival, &tag_length) ||
+        !epa_is_answer(&arrival.message)) {
+        return;
+    }
+    const Route *route = &arrival.route;
+    uint64_t key =
+        epa_call_key(&arrival, epa_host(route, &route->destination), epa_host(route, &route->source));
+    Line *line = g_hash_table_lookup(stage->lines, &key);
+    Awaited *awaited = line ? line->awaited.head->data : NULL;
+    if (!awaited || transmission->time_ns > awaited->deadline_ns) {
+        return;
+    }
+    if (arrival.result == EPA_DECODED) {
+        judge(stage, awaited, &arrival);
+    } else {
+        awaited->malformed = arrival.result;
+    }
+}
+
+static void ignore_report(void *context G_GNUC_UNUSED, const Station *station G_GNUC_UNUSED,
+                          int64_t now_ns G_GNUC_UNUSED, const char *text G_GNUC_UNUSED)
+{
+}
+
+/* Does all that is due up to and at this time, as a run does before a request leaves. */
+static void advance(Stage *stage, int64_t until_ns, const bool *stop)
+{
+    while (!(stop && *stop) && !pacer_interrupted()) {
+        int64_t deadline_ns = MAX(engine_deadline_ns(stage->engine), stage->now_ns);
+        if (deadline_ns > until_ns) {
+            stage->now_ns = MAX(stage->now_ns, until_ns);
+            return;
+        }
+        stage->now_ns = deadline_ns;
+        engine_step(stage->engine, deadline_ns);
+    }
+}
+
+/* Lets go of what is judged or overdue, and waits until no more than `limit` are left. */
+static void settle(Stage *stage, guint limit)
+{
+    for (Awaited *first; (first = g_queue_peek_head(&stage->awaited));) {
+        if (stage->awaited.length > limit) {
+            advance(stage, first->deadline_ns, &first->judged);
+        } else if (!first->judged && first->deadline_ns > stage->now_ns) {
+            return;
+        }
+        if (!first->judged) {
+            judge(stage, first, first->malformed ? &(EpaArrival){.result = first->malformed} : NULL);
+        }
+        epa_entry_unref(first->entry);
+        g_free(g_queue_pop_head(&stage->awaited));
+    }
+}
+
+static const BenchDevice *device_at(const Stage *stage, const Route *route, const Address *address)
+{
+    const Bench *bench = stage->setup->bench;
+    if (route->carrier == CARRIER_UDP) {
+        return bench_find_device(bench, wire_ip_text(address->ip).text, NULL);
+    }
+    const Station *station = engine_station_by_mac(stage->engine, address->mac);
+    return station ? &bench->devices[station->index] : NULL;
+}
+
+static void await_answer(Stage *stage, EpaEntry *entry, const EpaSeen *recorded)
+{
+    const EpaArrival *request = &entry->request->arrival;
+    const Route *back = &recorded->arrival.route;
+    Awaited *awaited = g_new(Awaited, 1);
+    *awaited = (Awaited){
+        epa_entry_ref(entry),
+        recorded,
+        device_at(stage, back, &back->source),
+        epa_call_key(request, epa_host(&request->route, &request->route.source),
+                     epa_host(back, &back->source)),
+        stage->now_ns + recorded->time_ns - entry->request->time_ns + stage->setup->patience_ns,
+    };
+    Line *line = g_hash_table_lookup(stage->lines, &awaited->key);
+    if (!line) {
+        line = g_memdup2(&(Line){awaited->key}, sizeof *line);
+        g_hash_table_add(stage->lines, line);
+    }
+    g_queue_push_tail(&line->awaited, awaited);
+    g_queue_push_tail(&stage->awaited, awaited);
+}
+
+static void send_request(Stage *stage, const EpaSeen *request)
+{
+    uint8_t payload[BENCH_EPA_MAX_FRT_TAG + EPA_MAX_PDU_SIZE];
+    WireOctets pdu = request->arrival.pdu;
+    memset(payload, 0, request->tag_length);
+    memcpy(payload + request->tag_length, pdu.data, pdu.size);
+    Packet packet = {request->arrival.route, {payload, request->tag_length + pdu.size}};
+    Route *route = &packet.route;
+    if (route->carrier == CARRIER_UDP) {
+        /* As ARP would find them: the bench's devices need not have the recorded MAC addresses. */
+        const BenchDevice *device = device_at(stage, route, &route->destination);
+        route->destination.mac = device                     ? device->mac
+                                 : epa_went_to_group(route) ? WIRE_MAC_BROADCAST
+                                                            : route->destination.mac;
+    }
+    engine_receive(stage->engine, &packet, stage->now_ns);
+}
+
+static void play_entry(Stage *stage, EpaEntry *entry)
+{
+    const EpaArrival *request = &entry->request->arrival;
+    const Route *route = &request->route;
+    bool own_accord = entry->probe || !is_from_client(request->pdu);
+    if (own_accord && device_at(stage, route, &route->source)) {
+        return;
+    }
+    advance(stage, track_first_ns(stage->setup->track) + entry->request->time_ns, NULL);
+    settle(stage, MAX_AWAITED);
+    bool fits = request->pdu.size <= EPA_MAX_PDU_SIZE;
+    for (guint i = 0; fits && i < entry->answers->len; i++) {
+        await_answer(stage, entry, entry->answers->pdata[i]);
+    }
+    if (epa_awaits_answer(request->pdu) && !entry->repeat && !entry->probe &&
+        (!fits || entry->answers->len == 0)) {
+        stage->setup->judge(stage->setup->context,
+                            &(EpaResult){entry, device_at(stage, route, &route->destination)});
+    }
+    if (fits) {
+        send_request(stage, entry->request);
+    }
+}
+
+/* A run starts on a macrocycle boundary, and its devices speak within the first cycle. */
+static int64_t find_start_ns(const Bench *bench, int64_t first_ns)
+{
+    int64_t cycle_ns = MAX(bench->macrocycle_ns, 1);
+    int64_t own_ns = cycle_start_ns(bench->start_ns + cycle_ns - 1, cycle_ns);
+    return own_ns <= first_ns && first_ns - own_ns < SAME_RUN_NS ? own_ns
+                                                                 : cycle_start_ns(first_ns, cycle_ns);
+}
+
+bool epa_stage_play(const EpaStageSetup *setup, GError **error)
+{
+    Bench *bench = setup->bench;
+    Stage stage = {setup, .lines = g_hash_table_new_full(g_int64_hash, g_int64_equal, free_line, NULL)};
+    stage.engine = engine_new(&(EngineSetup){.link_speed_bps = bench->link_speed_bps,
+                                             .context = &stage,
+                                             .transmit = transmit,
+                                             .report = ignore_report});
+    silence_clients(bench);
+    g_autoptr(Store) store = store_open(NULL, error);
+    g_autoptr(EpaLedger) ledger = epa_ledger_new(setup->track, bench_epa_settings(bench));
+    EpaEntry *entry = store && protocols_add_devices(stage.engine, bench, store, error)
+                          ? epa_ledger_next(ledger, error)
+                          : NULL;
+    stage.now_ns = find_start_ns(bench, track_first_ns(setup->track));
+    engine_set_start(stage.engine, stage.now_ns);
+    for (; entry; entry = epa_ledger_next(ledger, error)) {
+        if (setup->map) {
+            epa_entry_map(entry, setup->map);
+        }
+        play_entry(&stage, entry);
+        epa_entry_unref(entry);
+    }
+    settle(&stage, 0);
+    engine_free(stage.engine);
+    g_hash_table_unref(stage.lines);
+    return !*error;
+}
