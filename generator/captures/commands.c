@@ -1,3 +1,3 @@
 #include "generator/captures/commands.h"
 
-const CommandGroup capture_commands = {"Replay and test", {&replay_command, &verify_command}};
+const CommandGroup capture_commands = {"Replay and test", {&replay_command, &verify_command, &clone_command}};
