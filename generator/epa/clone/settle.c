@@ -52,6 +52,16 @@ static void make_up_ip(Clone *clone, CloneDevice *device, uint32_t *next)
     g_hash_table_insert(clone->by_ip, &device->ip, device);
 }
 
+/* For a device that was seen only behind a router, or on loopback. */
+static void make_up_mac(Clone *clone, CloneDevice *device)
+{
+    device->mac = wire_mac_for_ip(device->ip);
+    while (g_hash_table_contains(clone->by_mac, &device->mac)) {
+        device->mac = UINT64_C(0x020400000000) | (uint32_t)wire_mix(device->mac);
+    }
+    g_hash_table_insert(clone->by_mac, &device->mac, device);
+}
+
 static CloneBlock *block_with_tag(const CloneDevice *device, const char *tag)
 {
     for (guint i = 0; i < device->blocks->len; i++) {
@@ -261,6 +271,9 @@ void clone_settle(Clone *clone)
         CloneDevice *device = clone->devices->pdata[i];
         if (device->is_device && !device->ip) {
             make_up_ip(clone, device, &made_up);
+        }
+        if (device->is_device && !device->mac) {
+            make_up_mac(clone, device);
         }
         settle_identity(clone, device, ids);
     }

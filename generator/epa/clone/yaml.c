@@ -164,7 +164,7 @@ static void say_identity(GString *out, const CloneDevice *device)
     if (*descriptor->device_id) {
         say_text(out, "    id: ", descriptor->device_id, "\n");
     }
-    if (device->mac && device->mac != wire_mac_for_ip(device->ip)) {
+    if (device->mac != wire_mac_for_ip(device->ip)) {
         SAY(out, "    mac: \"%s\"\n", wire_mac_text(device->mac).text);
     }
     if (device->vlan_tag) {
