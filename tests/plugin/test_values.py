@@ -82,7 +82,7 @@ class Table(Case):
         self.assertEqual(programs.fields(capture, "frame.number", where="epa.value == 12.3", options=rows), [["2"]])
         total = 'io,stat,0,SUM(epa.value)epa.value && epa.variable == "flow"'
         graph = programs.tshark("-r", capture, *rows, "-qz", total)
-        self.assertIn("38.300000", graph.stdout)
+        self.assertAlmostEqual(float(graph.stdout.splitlines()[-2].split("|")[2]), 11 + 12.3 + 15, places=4)
 
     def test_a_bad_row_is_one_message_with_its_line_and_the_capture_is_still_read(self):
         settings = self.folder / ".config/wireshark"

@@ -69,7 +69,9 @@ def preferences(**values):
 
 def glossary(name):
     """The rows of `tshark -G NAME`."""
-    done = programs.run([*programs.AS_USER, "tshark", "-G", name], env=programs.wireshark_environment())
+    # Listing preferences starts every extcap program, and Wireshark's androiddump hangs under the sanitizer.
+    environment = programs.wireshark_environment() | {"WIRESHARK_EXTCAP_DIR": str(VECTORS / "none")}
+    done = programs.run([*programs.AS_USER, "tshark", "-G", name], env=environment)
     return [line.split("\t") for line in done.stdout.splitlines()]
 
 
