@@ -3,14 +3,14 @@
 import re
 
 from support import programs
-from support.dissecting import Case, epa_fields, glossary, publication
+from support.dissecting import Case, epa_fields, glossary, listing, publication
 
 PROMISED = programs.ROOT / "tests/plugin/promised-names.txt"
 
 
 def registered_names():
     settings = (re.fullmatch(r"#(epa\.\w+): ?(.*)", row[0]) for row in glossary("defaultprefs"))
-    statistics = re.findall(r"^ +(epa\S+)$", programs.tshark("-z", "help", status=None).stderr, re.MULTILINE)
+    statistics = re.findall(r"^ +(epa\S+)$", listing("-z", "help", status=None).stderr, re.MULTILINE)
     return {
         *(f"field {name} {kind}" for name, kind in epa_fields().items()),
         *(f"preference {found[1]} {found[2]}".rstrip() for found in settings if found),
@@ -36,7 +36,7 @@ class Promises(Case):
     def test_the_plugin_exports_only_what_wireshark_asks_for(self):
         """Each plugin links its own copy of the shared code, and they must not meet."""
         [plugin] = programs.BUILD.glob("plugins/*/epan/epa.so")
-        listing = programs.run(["nm", "-D", "--defined-only", plugin]).stdout
-        symbols = {line.split()[-1] for line in listing.splitlines()}
+        table = programs.run(["nm", "-D", "--defined-only", plugin]).stdout
+        symbols = {line.split()[-1] for line in table.splitlines()}
         self.assertIn("plugin_register", symbols)
         self.assertEqual({name for name in symbols if not name.startswith(("plugin_", "__odr_asan"))}, set())

@@ -67,12 +67,15 @@ def preferences(**values):
     return [f"-oepa.{name}:{value}" for name, value in values.items()]
 
 
+def listing(*arguments, status=0):
+    """tshark starts every extcap program for its lists, and Wireshark's androiddump hangs under the sanitizer."""
+    environment = programs.wireshark_environment() | {"WIRESHARK_EXTCAP_DIR": str(VECTORS / "none")}
+    return programs.run([*programs.AS_USER, "tshark", *arguments], status, env=environment)
+
+
 def glossary(name):
     """The rows of `tshark -G NAME`."""
-    # Listing preferences starts every extcap program, and Wireshark's androiddump hangs under the sanitizer.
-    environment = programs.wireshark_environment() | {"WIRESHARK_EXTCAP_DIR": str(VECTORS / "none")}
-    done = programs.run([*programs.AS_USER, "tshark", "-G", name], env=environment)
-    return [line.split("\t") for line in done.stdout.splitlines()]
+    return [line.split("\t") for line in listing("-G", name).stdout.splitlines()]
 
 
 def epa_fields():
