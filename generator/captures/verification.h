@@ -8,7 +8,7 @@
 #include "generator/epa/commands/tool.h"
 
 struct Verification {
-    Track *track; /* at its beginning; it can be rewound if there is an `address` */
+    Track *track; /* at its beginning, and rewindable */
     AddressMap *map;
     char **ignored; /* may be NULL */
     Report *report;

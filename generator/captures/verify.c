@@ -62,8 +62,7 @@ static ExitStatus verify(const Command *command, char **arguments, GError **erro
                                     ? address_map_new(options.rules, error)
                                     : NULL;
     g_autoptr(Track) track =
-        map ? track_open(words[0], &(TrackSetup){options.filter, .rewindable = words[1] != NULL}, error)
-            : NULL;
+        map ? track_open(words[0], &(TrackSetup){options.filter, .rewindable = true}, error) : NULL;
     g_autoptr(OutputFile) junit =
         track && options.junit ? result_file_open(options.junit, words[0], options.tool.bench, error) : NULL;
     if (!track || *error) {

@@ -96,6 +96,17 @@ devices:
 """
         self.assertEqual(self.totals(at(-MS) + dialogue(READ_FLOW, server="192.0.2.12"), bench), (1, 0, 0))
 
+    def test_chance_faults_on_a_device_that_asks_and_answers(self):
+        bench = BENCH + """
+    faults: [{kind: drop, probability: 0.3}, {kind: error, error: 2/3, probability: 0.2}]
+    script: [{every: 70ms, attributes: HOST, expect: any}]
+  - {tag: HOST, ip: 192.0.2.10, retries: 0, script: [{every: 50ms, read: FT-101.flow, expect: any}]}
+"""
+        capture = self.folder / "run.pcap"
+        epagen("run", self.write("run.yaml", bench), "-w", capture)
+        self.assertGreater(self.totals(capture, bench)[0], 200)
+        self.assertIn(("flow", "12.5", "13"), self.differences(capture, bench.replace("12.5", "13")))
+
     def test_faults_of_the_bench(self):
         for fault, actual in ("kind: delay, by: 4s", "none"), ("kind: corrupt_length", "malformed (bad Length)"):
             self.assertEqual(self.differences(dialogue(READ_FLOW), BENCH + f"    faults: [{{{fault}}}]"),

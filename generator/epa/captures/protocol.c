@@ -2,7 +2,7 @@
 
 #include "generator/epa/captures/addresses.h"
 #include "generator/epa/verify/live.h"
-#include "generator/epa/verify/stage.h"
+#include "generator/epa/verify/virtual.h"
 
 enum { REMEMBERED_READS = 16384 };
 
@@ -55,25 +55,9 @@ static bool rewrite(void *memory, const Packet *packet, uint8_t *payload, const 
     return epa_map_addresses(&arrival, payload + (arrival.pdu.data - packet->payload.data), &rows, map);
 }
 
-static void compare(void *comparer, const EpaResult *result)
-{
-    epa_compare(comparer, result);
-}
-
 static bool verify(const Verification *verification, GError **error)
 {
-    if (verification->address) {
-        return epa_verify_live(verification, error);
-    }
-    g_autoptr(Bench) bench = bench_load(verification->options->bench, BENCH_WHOLE, error);
-    g_autoptr(EpaComparer) comparer =
-        bench ? epa_comparer_new(verification->report, bench, verification->ignored, error) : NULL;
-    EpaStageSetup setup = {verification->track,   bench,   verification->map,
-                           EPA_STAGE_PATIENCE_NS, compare, comparer};
-    return comparer &&
-           option_duration("--timeout", verification->options->timeout, NS_PER_MS, &setup.patience_ns,
-                           error) &&
-           epa_stage_play(&setup, error);
+    return (verification->address ? epa_verify_live : epa_verify_virtual)(verification, error);
 }
 
 const CaptureProtocol epa_capture_protocol = {cyclic_key, tunnels_ipv4, rewrite,

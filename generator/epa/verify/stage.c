@@ -191,10 +191,12 @@ static void play_entry(Stage *stage, EpaEntry *entry)
     const EpaArrival *request = &entry->request->arrival;
     const Route *route = &request->route;
     bool own_accord = entry->probe || !is_from_client(request->pdu);
-    if (own_accord && device_at(stage, route, &route->source)) {
+    bool from_bench = device_at(stage, route, &route->source) != NULL;
+    if (own_accord && from_bench) {
         return;
     }
-    advance(stage, track_first_ns(stage->setup->track) + entry->request->time_ns, NULL);
+    bool sends_itself = from_bench && stage->setup->own_requests;
+    advance(stage, track_first_ns(stage->setup->track) + entry->request->time_ns - sends_itself, NULL);
     settle(stage, MAX_AWAITED);
     bool fits = request->pdu.size <= EPA_MAX_PDU_SIZE;
     for (guint i = 0; fits && i < entry->answers->len; i++) {
@@ -205,7 +207,7 @@ static void play_entry(Stage *stage, EpaEntry *entry)
         stage->setup->judge(stage->setup->context,
                             &(EpaResult){entry, device_at(stage, route, &route->destination)});
     }
-    if (fits) {
+    if (fits && !sends_itself) {
         send_request(stage, entry->request);
     }
 }
@@ -227,7 +229,9 @@ bool epa_stage_play(const EpaStageSetup *setup, GError **error)
                                              .context = &stage,
                                              .transmit = transmit,
                                              .report = ignore_report});
-    silence_clients(bench);
+    if (!setup->own_requests) {
+        silence_clients(bench);
+    }
     g_autoptr(Store) store = store_open(NULL, error);
     g_autoptr(EpaLedger) ledger = epa_ledger_new(setup->track, bench_epa_settings(bench));
     EpaEntry *entry = store && protocols_add_devices(stage.engine, bench, store, error)

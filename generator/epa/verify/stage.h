@@ -14,6 +14,8 @@ typedef struct {
     int64_t patience_ns;   /* how much later than recorded an answer may come */
     void (*judge)(void *context, const EpaResult *result);
     void *context;
+    bool own_requests; /* the scripts do ask, and the capture's requests from the bench's devices stay unsent
+                        */
 } EpaStageSetup;
 
 bool epa_stage_play(const EpaStageSetup *setup, GError **error);
