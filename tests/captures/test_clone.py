@@ -163,7 +163,7 @@ class Clone(Case):
     def test_devices_that_share_a_mac_address_or_an_id(self):
         records = [(START_NS, frame[:6] + frames.octets("0a0000000001") + frame[12:])
                    for frame in (announcement(ip, b"SAME", b"T") for ip in (FLOW, VALVE))]
-        self.clone(records)
+        self.assertRegex(self.clone(records), '(?s)id: "SAME"\n.*id: "CLONE-[0-9A-F]{8}"    # made up')
         self.assertEqual(self.summary["devices"], 2)
 
     def test_every_saved_form_gives_the_same_bench(self):

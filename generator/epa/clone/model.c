@@ -3,7 +3,8 @@
 #include "bench/limits.h"
 
 enum {
-    BUDGET = 12 << 20,
+    BUDGET = 14 << 20,
+    BUDGET_FOR_VALUES = 12 << 20, /* so that a device that comes late still has room */
     DEVICE_COST = 400,
     ITEM_COST = 120,
     MAX_OBJECTS = 10000,
@@ -78,11 +79,16 @@ static bool has_room(Clone *clone, bool room)
     return room;
 }
 
-bool clone_afford(Clone *clone, size_t octets)
+static bool afford(Clone *clone, size_t octets)
 {
     bool room = has_room(clone, clone->spent + octets <= BUDGET);
     clone->spent += room ? octets : 0;
     return room;
+}
+
+bool clone_afford(Clone *clone, size_t octets)
+{
+    return has_room(clone, clone->spent + octets <= BUDGET_FOR_VALUES) && afford(clone, octets);
 }
 
 static int compare_facts(const void *a, const void *b, void *unused G_GNUC_UNUSED)
@@ -99,7 +105,7 @@ static int compare_objects(const void *a, const void *b, void *unused G_GNUC_UNU
 
 static CloneDevice *add_device(Clone *clone, int64_t time_ns)
 {
-    if (!has_room(clone, clone->devices->len < BENCH_MAX_DEVICES) || !clone_afford(clone, DEVICE_COST)) {
+    if (!has_room(clone, clone->devices->len < BENCH_MAX_DEVICES) || !afford(clone, DEVICE_COST)) {
         return NULL;
     }
     CloneDevice *device = g_new(CloneDevice, 1);
@@ -165,7 +171,7 @@ const CloneFacts *clone_known(const CloneDevice *device, uint16_t id)
 CloneFacts *clone_facts(Clone *clone, CloneDevice *device, uint16_t id)
 {
     CloneFacts *facts = g_tree_lookup(device->facts, &id);
-    if (!facts && (id == EPA_MOB_DESCRIPTOR || clone_afford(clone, ITEM_COST))) {
+    if (!facts && (id == EPA_MOB_DESCRIPTOR || afford(clone, ITEM_COST))) {
         facts = g_new0(CloneFacts, 1);
         facts->object.object = id;
         g_tree_insert(device->facts, g_memdup2(&id, sizeof id), facts);
@@ -180,7 +186,7 @@ CloneBlock *clone_block(Clone *clone, CloneDevice *device, uint16_t app)
             return device->blocks->pdata[i];
         }
     }
-    if (!app || !has_room(clone, device->blocks->len < MAX_BLOCKS) || !clone_afford(clone, ITEM_COST)) {
+    if (!app || !has_room(clone, device->blocks->len < MAX_BLOCKS) || !afford(clone, ITEM_COST)) {
         return NULL;
     }
     g_ptr_array_add(device->blocks, g_memdup2(&(CloneBlock){app}, sizeof(CloneBlock)));
@@ -201,7 +207,7 @@ CloneObject *clone_object(Clone *clone, CloneDevice *device, BenchEpaKind kind, 
     bool room = g_tree_nnodes(device->objects) < MAX_OBJECTS &&
                 (kind != BENCH_DOMAIN || device->domain_count < MAX_DOMAINS);
     if (!(app ? id > 0 : kind == BENCH_VARIABLE && epa_is_frt_variable(id)) || !has_room(clone, room) ||
-        (app && !clone_block(clone, device, app)) || !clone_afford(clone, 2 * (size_t)ITEM_COST)) {
+        (app && !clone_block(clone, device, app)) || !afford(clone, 2 * (size_t)ITEM_COST)) {
         return NULL;
     }
     object = g_new0(CloneObject, 1);
@@ -222,7 +228,7 @@ ClonePublication *clone_publication(Clone *clone, CloneDevice *device, CloneObje
 {
     ClonePublication *publication = g_hash_table_lookup(clone->publications, &key);
     if (!publication && has_room(clone, device->publications->len < MAX_PUBLICATIONS) &&
-        clone_afford(clone, ITEM_COST)) {
+        afford(clone, ITEM_COST)) {
         publication = g_new(ClonePublication, 1);
         *publication =
             (ClonePublication){key, variable, .initial = !device->links_changed, .offset_ns = WIRE_UNSET_NS};

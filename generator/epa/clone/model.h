@@ -135,7 +135,8 @@ Clone *clone_new(void);
 void clone_free(Clone *clone);
 G_DEFINE_AUTOPTR_CLEANUP_FUNC(Clone, clone_free)
 
-/* Whether there is room for what takes about this much memory, and as much of the bench file. */
+/* Whether there is room for a value or a step that takes about this much memory, and as much of the bench
+ * file. */
 bool clone_afford(Clone *clone, size_t octets);
 
 /* These find or add, and give NULL past a limit, or for what a bench cannot hold. */

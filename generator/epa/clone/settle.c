@@ -17,9 +17,13 @@ static void settle_identity(Clone *clone, CloneDevice *device, GHashTable *ids)
     EpaDescriptor *descriptor = &facts->object.descriptor;
     make_printable(descriptor->device_id);
     make_printable(descriptor->pd_tag);
-    if (!g_hash_table_add(ids, g_strdup(descriptor->device_id))) {
-        descriptor->device_id[0] = '\0';
+    for (unsigned tries = 0; !*descriptor->device_id || g_hash_table_contains(ids, descriptor->device_id);
+         tries++) {
+        facts->known[EPA_FIELD_DEVICE_ID] = false;
+        g_snprintf(descriptor->device_id, sizeof(EpaTag), "CLONE-%08X",
+                   (uint32_t)wire_mix((uint64_t)tries << 32 | device->ip));
     }
+    g_hash_table_add(ids, g_strdup(descriptor->device_id));
     bool unconfigured = facts->known[EPA_FIELD_STATUS]
                             ? descriptor->status != EPA_CONFIGURED
                             : facts->known[EPA_FIELD_PD_TAG] && !*descriptor->pd_tag;
@@ -275,7 +279,9 @@ void clone_settle(Clone *clone)
         if (device->is_device && !device->mac) {
             make_up_mac(clone, device);
         }
-        settle_identity(clone, device, ids);
+        if (device->is_device) {
+            settle_identity(clone, device, ids);
+        }
     }
     g_ptr_array_sort(clone->devices, compare_devices);
     for (guint i = 0; i < clone->devices->len; i++) {

@@ -161,9 +161,8 @@ static void say_identity(GString *out, const CloneDevice *device)
         say_text(out, "    tag: ", descriptor->pd_tag,
                  facts->known[EPA_FIELD_PD_TAG] ? "\n" : "    # made up\n");
     }
-    if (*descriptor->device_id) {
-        say_text(out, "    id: ", descriptor->device_id, "\n");
-    }
+    say_text(out, "    id: ", descriptor->device_id,
+             facts->known[EPA_FIELD_DEVICE_ID] ? "\n" : "    # made up\n");
     if (device->mac != wire_mac_for_ip(device->ip)) {
         SAY(out, "    mac: \"%s\"\n", wire_mac_text(device->mac).text);
     }
