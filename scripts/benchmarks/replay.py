@@ -51,7 +51,8 @@ def measure(context: Context) -> Iterator[Result]:
                     "--duration", "200s" if context.quick else "2000s"], check=True, capture_output=True)
     mark_both_ends(capture)
     commands: list[Command] = [[context.epagen, "replay", capture, "-i", SENDER, "--speed", "max"],
-                               ["tcpreplay", "--quiet", "--topspeed", "-i", SENDER, capture]]
+                               ["tcpreplay", "--quiet", "--topspeed", "-i", SENDER, capture],
+                               ["tcpreplay", "--quiet", "--topspeed", "--no-flow-stats", "-i", SENDER, capture]]
     subprocess.run(["ip", "link", "add", SENDER, "type", "veth", "peer", "name", RECEIVER], check=True)
     try:
         for name in (SENDER, RECEIVER):
@@ -61,7 +62,9 @@ def measure(context: Context) -> Iterator[Result]:
         runs = [[rate_of(command) for command in commands] for _ in range(2 if context.quick else 7)]
     finally:
         subprocess.run(["ip", "link", "delete", SENDER], check=True)
-    (ours, count), (theirs, their_count) = (max(rates) for rates in zip(*runs))
+    (ours, count), (theirs, their_count), (tuned, _) = (max(rates) for rates in zip(*runs))
     yield Result(f"Replay flat out, {count:,} frames",
                  f"{ours / theirs:.2f} times `tcpreplay --topspeed` ({ours:,.0f} and {theirs:,.0f} frames/s)",
                  f"at least {TARGET} times", ours / theirs >= TARGET and count >= their_count)
+    yield Result("The same, beside a tuned peer",
+                 f"{ours / tuned:.2f} times `tcpreplay --topspeed --no-flow-stats` ({tuned:,.0f} frames/s)")
