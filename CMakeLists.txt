@@ -42,7 +42,7 @@ if(EPA_FUZZ)
 endif()
 if(EPA_COVERAGE)
   add_compile_options(--coverage -O0 -fprofile-update=atomic)
-  add_link_options(--coverage)
+  add_link_options(--coverage LINKER:--exclude-libs,libgcov.a)
 endif()
 
 add_subdirectory(wire)

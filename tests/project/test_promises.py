@@ -70,6 +70,8 @@ class Promises(LiveCase):
     def test_json_keys(self):
         self.bench(BENCH, "--udp")
         version_1, scratch, patient = HERE / "version-1/bench.yaml", self.write("scratch", "abc"), ["--timeout", "60s"]
+        demo = SAMPLES / "demo.pcap"
+        changed = self.write("changed.yaml", (SAMPLES / "demo.yaml").read_text().replace("value: 7", "value: 8"))
         found = set()
         for command in [
             ["check", version_1], ["run", SAMPLES / "demo.yaml", "-w", "/dev/null"], ["doctor"],
@@ -80,7 +82,9 @@ class Promises(LiveCase):
             ["events", DEVICE, "-c1"], ["events", DEVICE, "1/20", "--lock", *patient],
             ["stream", DEVICE, "1/40", "-c1", *patient],
             ["listen", "127.0.0.1", "--service", "VariableDistribute", "-c1"], ["send", DEVICE, "EventReport"],
-            ["send", DEVICE, "Read", *patient], ["reset", DEVICE, *patient], ["configure", DEVICE, "A", *patient],
+            ["send", DEVICE, "Read", *patient], ["conform", DEVICE, "--listen", "0s", *patient],
+            ["replay", demo, "-w", "/dev/null"], ["clone", demo], ["verify", demo, "--bench", changed],
+            ["reset", DEVICE, *patient], ["configure", DEVICE, "A", *patient],
         ]:
             found |= keys(json.loads(epagen(*command, "--json", status=None).stdout), command[0])
         self.assertPinned("key", found)
