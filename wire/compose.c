@@ -7,8 +7,7 @@ static const WireRow *find_row(const WireLayout *layout, const char *key, GError
         if (row->flags & WIRE_RESERVED) {
             continue;
         }
-        if (wire_keyword_equal(key, row->field->name) ||
-            wire_keyword_equal(key, wire_field_key(row->field))) {
+        if (wire_field_is_called(row->field, key)) {
             return row;
         }
         g_string_append_printf(known, "%s%s", known->len ? ", " : "", row->field->name);
@@ -17,19 +16,31 @@ static const WireRow *find_row(const WireLayout *layout, const char *key, GError
     return NULL;
 }
 
-static bool set_row(const WireRow *row, const char *text, GByteArray *out, size_t offset, GError **error)
+bool wire_row_parse(const WireRow *row, const char *text, uint8_t *octets, GError **error)
 {
     const WireField *field = row->field;
     uint32_t named = 0;
+    if (field->names && wire_value_of(field->names, text, &named)) {
+        wire_store_raw(field->type, named, octets);
+        return true;
+    }
+    if (field->partly_named && !g_ascii_isdigit(*text)) {
+        g_autoptr(GString) known = g_string_new(NULL);
+        for (const WireName *name = field->names; name->name; name++) {
+            g_string_append_printf(known, ", %s", name->name);
+        }
+        return wire_fail(error, "'%s' is not a number or one of%s", text, known->str + 1);
+    }
+    return wire_parse(field->type, text, octets, row->size, error);
+}
+
+static bool set_row(const WireRow *row, const char *text, GByteArray *out, size_t offset, GError **error)
+{
     if (row->size == 0) {
         g_byte_array_set_size(out, (guint)offset);
         return wire_parse_hex(text, out, error);
     }
-    if (field->names && wire_value_of(field->names, text, &named)) {
-        wire_store_raw(field->type, named, out->data + offset);
-        return true;
-    }
-    return wire_parse(field->type, text, out->data + offset, row->size, error);
+    return wire_row_parse(row, text, out->data + offset, error);
 }
 
 bool wire_compose(const WireLayout *layout, const char *const *pairs, GByteArray *out, GError **error)

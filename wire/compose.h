@@ -8,4 +8,7 @@
  * given is zero or blank, except that a count follows its data. */
 bool wire_compose(const WireLayout *layout, const char *const *pairs, GByteArray *out, GError **error);
 
+/* Fills a fixed-size row from text: a value of its type, or the name of one. */
+bool wire_row_parse(const WireRow *row, const char *text, uint8_t *octets, GError **error);
+
 #endif

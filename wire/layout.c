@@ -50,7 +50,7 @@ bool wire_row_in_range(const WireRow *row, WireOctets value)
     if (field->type->class == WIRE_DURATION || field->type->class == WIRE_DATE) {
         return wire_load_ns(field->type, value.data, &ns);
     }
-    if (!field->names && !row->max) {
+    if ((!field->names && !row->max) || field->partly_named) {
         return true;
     }
     uint64_t raw = wire_load_raw(field->type, value.data);
@@ -107,7 +107,8 @@ void wire_row_load(const WireRow *row, WireOctets value, void *record)
         break;
     case WIRE_TEXT:
         memset(member, 0, row->member_size);
-        memcpy(member, value.data, MIN(wire_text_size(value), (size_t)row->member_size - 1));
+        memcpy(member, value.data,
+               type->parse ? value.size : MIN(wire_text_size(value), (size_t)row->member_size - 1));
         break;
     case WIRE_OCTETS:
         *(WireOctets *)member = value;
@@ -166,7 +167,8 @@ size_t wire_row_store(const WireRow *row, const void *record, uint8_t *octets)
         wire_store_number(type, *(const double *)member, octets);
         break;
     case WIRE_TEXT:
-        store_padded((WireOctets){member, strnlen(member, row->member_size)}, ' ', octets, size);
+        store_padded((WireOctets){member, type->parse ? size : strnlen(member, row->member_size)}, ' ',
+                     octets, size);
         break;
     case WIRE_OCTETS:
         store_padded(*(const WireOctets *)member, 0, octets, size);
@@ -237,6 +239,11 @@ const char *wire_field_key(const WireField *field)
 {
     const char *dot = strrchr(field->name, '.');
     return field->key ? field->key : dot ? dot + 1 : field->name;
+}
+
+bool wire_field_is_called(const WireField *field, const char *word)
+{
+    return wire_keyword_equal(word, field->name) || wire_keyword_equal(word, wire_field_key(field));
 }
 
 WireShape wire_layout_shape(const WireLayout *layout, WireMember *members)

@@ -22,7 +22,8 @@ typedef struct {
     const WireType *type;
     const WireName *names; /* if given, a value without a name is out of range */
     const char *unit;
-    const char *key; /* see wire_field_key(); needed only where the last word alone is unclear */
+    const char *key;   /* see wire_field_key(); needed only where the last word alone is unclear */
+    bool partly_named; /* values without a name are in range too */
 } WireField;
 
 enum {
@@ -38,6 +39,7 @@ enum {
  *   floats                        double
  *   durations and dates           int64_t nanoseconds
  *   text                          a char array with room for the terminator
+ *   text with its own parser      an array of the octets as they are
  *   octets                        WireOctets, pointing into the decoded buffer */
 typedef struct {
     const WireField *field;
@@ -110,6 +112,8 @@ size_t wire_layout_offset(const WireLayout *layout, size_t index);
 
 /* A field's name without its group: "macrocycle" for "mob.macrocycle". */
 const char *wire_field_key(const WireField *field);
+/* Whether `word` is the field's name or its key. */
+bool wire_field_is_called(const WireField *field, const char *word);
 
 /* A layout of fixed-size rows as a structure. `members` needs room for one per row and must outlive it. */
 WireShape wire_layout_shape(const WireLayout *layout, WireMember *members);

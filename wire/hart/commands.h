@@ -1,0 +1,119 @@
+/* HART's commands (IEC 61158-6-20 5.3): their layouts, and the codec for their value fields. */
+#ifndef WIRE_HART_COMMANDS_H
+#define WIRE_HART_COMMANDS_H
+
+#include "wire/hart/fields.h"
+
+/* Those that code refers to by name. */
+enum {
+    HART_IDENTIFY = 0,
+    HART_READ_PV = 1,
+    HART_READ_CURRENT = 2,
+    HART_READ_DYNAMIC = 3,
+    HART_READ_VARIABLES = 9,
+    HART_IDENTIFY_BY_TAG = 11,
+    HART_IDENTIFY_BY_LONG_TAG = 21,
+    HART_EXTENDED = 31,
+    HART_READ_STATUS = 48,
+    HART_AGGREGATE = 78,
+    HART_WRITE_PUBLISHED_VARIABLES = 107,
+    HART_WRITE_PUBLISHED_COMMAND = 108,
+};
+
+enum {
+    HART_DYNAMIC_COUNT = 4,
+    HART_SLOT_COUNT = 8,
+    HART_STATUS_SIZE = 25, /* of command 48 */
+    HART_MAX_DATA_SIZE = 255,
+    HART_MAX_POLL_ADDRESS = 63,
+};
+
+typedef struct {
+    uint16_t device_type, manufacturer, distributor;
+    uint32_t device_id;
+    uint8_t expansion_code, request_preambles, protocol_revision, device_revision, software_revision;
+    uint8_t hardware, flags, last_variable, profile;
+} HartIdentity;
+
+/* Text stays in the coding of the wire. */
+typedef struct {
+    uint8_t tag[6], descriptor[12], message[24], long_tag[32];
+    int64_t date_ns;
+    uint32_t final_assembly;
+} HartLabels;
+
+typedef struct {
+    uint8_t code, classification, unit, status;
+    double value;
+} HartReading;
+
+typedef struct {
+    uint8_t control, trigger, classification, unit;
+    uint16_t command;
+    uint8_t slots[HART_SLOT_COUNT];
+    int64_t period_ns, max_period_ns;
+    double level;
+} HartPublication;
+
+/* Any value field, decoded. A command uses the members that its layout names. */
+typedef struct {
+    HartIdentity identity;
+    HartLabels labels;
+    HartReading variable, dynamic[HART_DYNAMIC_COUNT];
+    HartPublication publication;
+    uint8_t message, message_count;
+    uint16_t change_counter;
+    uint8_t extended_status, response_preambles, poll_address, loop_mode, mode, trim_points;
+    uint8_t alarm, transfer_function, write_protect, reserved, channel_flags, family, properties;
+    uint32_t serial;
+    double loop_current, percent;
+    double upper, lower, span, damping; /* of limits, a range or trim points, in `variable.unit` */
+    double max_lower, min_upper;
+    int64_t time_ns;
+    struct {
+        WireOctets specific, more_specific;
+        uint8_t operating_mode, standardized[4], saturated, fixed;
+    } status;
+    uint8_t host_type, device_status, command_count;
+    uint32_t inactivity_ms;
+} HartData;
+
+typedef struct {
+    const char *name;
+    const char *keyword; /* for benches and the command line */
+    WireLayout request, response;
+} HartCommand;
+
+/* NULL for a number that the standard does not define. */
+const HartCommand *hart_command(unsigned number);
+/* By keyword, or any number up to 65,535. */
+bool hart_parse_command(const char *text, uint16_t *number, GError **error);
+/* "command 3 (Read dynamic variables)", cut to fit. */
+WireText hart_command_text(unsigned number);
+
+/* A session's first message; the start of a Direct PDU; and the parts that follow in command 9's response. */
+extern const WireLayout hart_session_layout, hart_direct_layout, hart_slot_layout, hart_timestamp_layout;
+
+/* Steps through a value field, which has one layout except in command 9's response. Responses may stop early,
+ * as those of older devices do, or go on, as those of newer ones do:
+ *     for (HartParts parts = hart_parts(number, response, data); hart_parts_next(&parts);) use(parts.layout,
+ * ...); Afterwards `rest` holds what no layout explains. */
+typedef struct {
+    const WireLayout *layout;
+    WireOctets octets; /* whole rows only */
+    WireOctets rest;
+    bool has_slots, begun;
+    bool cut_in_a_row; /* `rest` is the start of a row */
+} HartParts;
+
+HartParts hart_parts(unsigned number, bool response, WireOctets data);
+bool hart_parts_next(HartParts *parts);
+
+/* As wire_encode(), with the standard's not-a-number. `octets` has room for the layout. */
+size_t hart_encode(const WireLayout *layout, const HartData *data, uint8_t *octets);
+
+/* Appends a request's value field from "field=value" pairs as wire_compose() does. Optional fields after the
+ * last one given are left out. "data=HEX" alone gives the octets as they are, for any command. */
+bool hart_compose(unsigned number, const char *const *pairs, GByteArray *out, GError **error);
+
+#endif
