@@ -10,7 +10,7 @@
 #define BENCH_MIN_MACROCYCLE_NS (10 * NS_PER_US)
 #define BENCH_MAX_MACROCYCLE_NS (3600 * NS_PER_S)
 
-typedef enum { BENCH_EPA, BENCH_PROTOCOL_COUNT } BenchProtocolId;
+typedef enum { BENCH_EPA, BENCH_HART, BENCH_PROTOCOL_COUNT } BenchProtocolId;
 
 typedef enum {
     BENCH_DROP,
@@ -83,6 +83,8 @@ Bench *bench_parse(const char *path, WireOctets content, BenchScope scope, GErro
 
 void bench_free(Bench *bench);
 G_DEFINE_AUTOPTR_CLEANUP_FUNC(Bench, bench_free)
+
+bool bench_has_protocol(const Bench *bench, BenchProtocolId protocol);
 
 /* By tag, ID or IP address. A tag that two devices share is an error. */
 const BenchDevice *bench_find_device(const Bench *bench, const char *name, GError **error);

@@ -144,6 +144,15 @@ void bench_read_devices(BenchReader *reader, const BenchNode *list)
     }
 }
 
+bool bench_has_protocol(const Bench *bench, BenchProtocolId protocol)
+{
+    bool found = false;
+    for (size_t i = 0; i < bench->device_count && !found; i++) {
+        found = bench->devices[i].protocol == protocol;
+    }
+    return found;
+}
+
 const BenchDevice *bench_find_device(const Bench *bench, const char *name, GError **error)
 {
     const BenchDevice *device = g_hash_table_lookup(bench->devices_by_name, name);

@@ -3,6 +3,7 @@
 #include "generator/captures/commands.h"
 #include "generator/commands/commands.h"
 #include "generator/epa/commands/commands.h"
+#include "generator/hart/commands/commands.h"
 
 static const CommandGroup bench_commands = {"Emulate devices", {&run_command, &check_command}};
 static const CommandGroup epa_commands = {
@@ -11,37 +12,62 @@ static const CommandGroup epa_commands = {
      &download_command, &upload_command, &events_command, &stream_command, &listen_command, &send_command},
 };
 
+static const CommandGroup other_protocols = {"Operate devices of other protocols", {&hart_tool_command}};
 static const CommandGroup support_commands = {"Set up", {&doctor_command}};
 
-static const CommandGroup *const groups[] = {&bench_commands, &epa_commands, &capture_commands,
-                                             &support_commands};
+static const CommandGroup *const top_groups[] = {&bench_commands, &epa_commands, &capture_commands,
+                                             &other_protocols, &support_commands, NULL};
 
-static void print_help(void)
+static const char *last_word(const Command *command)
 {
-    terminal_write("Usage:\n  epagen COMMAND [OPTION...] [ARGUMENT...]\n\n"
-                   "Emulates EPA devices (IEC 61158 Type 14), operates them, and replays their traffic.\n");
-    for (size_t i = 0; i < G_N_ELEMENTS(groups); i++) {
+    const char *blank = strrchr(command->name, ' ');
+    return blank ? blank + 1 : command->name;
+}
+
+static void list_commands(const CommandGroup *const *groups)
+{
+    for (; *groups; groups++) {
         terminal_blank_line();
-        terminal_line("%s:", groups[i]->heading);
-        for (const Command *const *command = groups[i]->commands; *command; command++) {
-            terminal_line("  %-10s %s", (*command)->name, (*command)->summary);
+        terminal_line("%s:", (*groups)->heading);
+        for (const Command *const *command = (*groups)->commands; *command; command++) {
+            terminal_line("  %-10s %s", last_word(*command), (*command)->summary);
         }
     }
+}
+
+/* `parent` is NULL at the top. */
+static void print_help(const Command *parent, const CommandGroup *const *groups)
+{
+    if (parent) {
+        terminal_line("Usage:");
+        terminal_line("  epagen %s %s", parent->name, parent->arguments);
+        terminal_blank_line();
+        terminal_line("%s", parent->summary);
+        list_commands(groups);
+        terminal_blank_line();
+        terminal_write(parent->details);
+        terminal_blank_line();
+        terminal_line("See also: epagen %s COMMAND --help", parent->name);
+        return;
+    }
+    terminal_write("Usage:\n  epagen COMMAND [OPTION...] [ARGUMENT...]\n\n"
+                   "Emulates EPA devices (IEC 61158 Type 14), operates them, and replays their traffic.\n");
+    list_commands(groups);
     terminal_write("\nExit status: 0 done, 1 the device or the comparison said no, 2 bad usage or input,\n"
                    "3 no answer or an I/O failure. Durations carry a unit, as in 10ms.\n\n"
                    "Example:\n  epagen run demo.yaml -w demo.pcap --duration 10s\n\n"
                    "See also: epagen COMMAND --help, epagen --version\n");
 }
 
-static const Command *find_command(const char *name, GError **error)
+static const Command *find_command(const CommandGroup *const *groups, const char *name, GError **error)
 {
     g_autoptr(GPtrArray) names = g_ptr_array_new();
-    for (size_t i = 0; i < G_N_ELEMENTS(groups); i++) {
-        for (const Command *const *command = groups[i]->commands; *command; command++) {
-            if (strcmp((*command)->name, name) == 0) {
+    for (; *groups; groups++) {
+        for (const Command *const *command = (*groups)->commands; *command; command++) {
+            if (strcmp(last_word(*command), name) == 0) {
                 return *command;
             }
-            g_ptr_array_add(names, (char *)(*command)->name);
+            g_ptr_array_add(names, (char *)last_word(*command));
         }
     }
     g_ptr_array_add(names, NULL);
@@ -49,35 +75,47 @@ static const Command *find_command(const char *name, GError **error)
     if (nearest) {
         fail(error, EXIT_BAD_INPUT, "unknown command '%s'; did you mean '%s'?", name, nearest);
     } else {
-        fail(error, EXIT_BAD_INPUT, "unknown command '%s'. See: epagen --help", name);
+        fail(error, EXIT_BAD_INPUT, "unknown command '%s'. See: %s --help", name, g_get_prgname());
     }
     return NULL;
 }
 
+static bool asks_for_help(const char *word)
+{
+    return strcmp(word, "help") == 0 || strcmp(word, "--help") == 0 || strcmp(word, "-h") == 0;
+}
+
 static ExitStatus dispatch(char **arguments, GError **error)
 {
-    const char *first = arguments[0];
-    if (!first) {
-        terminal_yield_stdout();
-        print_help();
-        return EXIT_BAD_INPUT;
-    }
-    if (strcmp(first, "--version") == 0) {
+    if (arguments[0] && strcmp(arguments[0], "--version") == 0) {
         terminal_line("epagen %s", EPA_TOOLKIT_VERSION);
         return EXIT_DONE;
     }
-    bool help = strcmp(first, "help") == 0 || strcmp(first, "--help") == 0 || strcmp(first, "-h") == 0;
-    if (help && !arguments[1]) {
-        print_help();
-        return EXIT_DONE;
+    const Command *command = NULL;
+    const CommandGroup *below[] = {NULL, NULL};
+    bool help = false;
+    g_set_prgname("epagen");
+    for (; !command || command->below; arguments++) {
+        const CommandGroup *const *groups = command ? below : top_groups;
+        if (!arguments[0]) {
+            if (!help) {
+                terminal_yield_stdout();
+            }
+            print_help(command, groups);
+            return help ? EXIT_DONE : EXIT_BAD_INPUT;
+        }
+        if (asks_for_help(arguments[0])) {
+            help = true;
+            continue;
+        }
+        if (!(command = find_command(groups, arguments[0], error))) {
+            return EXIT_BAD_INPUT;
+        }
+        g_autofree char *program = g_strconcat("epagen ", command->name, NULL);
+        g_set_prgname(program);
+        below[0] = command->below;
     }
-    const Command *command = find_command(arguments[help], error);
-    if (!command) {
-        return EXIT_BAD_INPUT;
-    }
-    g_autofree char *program = g_strconcat("epagen ", command->name, NULL);
-    g_set_prgname(program);
-    return command->run(command, help ? (char *[]){arguments[1], "--help", NULL} : arguments, error);
+    return command->run(command, help ? (char *[]){arguments[-1], "--help", NULL} : arguments - 1, error);
 }
 
 int main(int argc, char **argv)

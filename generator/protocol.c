@@ -1,9 +1,11 @@
 #include "generator/protocol.h"
 
 #include "generator/epa/protocol.h"
+#include "generator/hart/protocol.h"
 
 static const Protocol *const protocols[BENCH_PROTOCOL_COUNT] = {
     [BENCH_EPA] = &epa_protocol,
+    [BENCH_HART] = &hart_protocol,
 };
 
 const Protocol *protocol_of(const BenchDevice *device)
@@ -42,5 +44,23 @@ void describe_value(const BenchValue *value, JsonObject *result)
     }
     if (count > 0) {
         result_text(result, "signal", text->str);
+    }
+}
+
+void describe_script(const BenchScript *script, WireText (*error_text)(int error), JsonObject *result)
+{
+    JsonArray *list = result_list(result, "script");
+    for (size_t i = 0; i < script->count; i++) {
+        const BenchStep *step = bench_script_step(script, i);
+        JsonObject *item = result_item(list);
+        result_text(item, "step", step->label);
+        result_duration(item, "at_ns", step->at_ns);
+        if (step->every_ns) {
+            result_duration(item, "every_ns", step->every_ns);
+        }
+        bool particular = step->expected_error != BENCH_ANY_ERROR;
+        result_text(item, "expect",
+                    particular ? error_text(step->expected_error).text
+                               : bench_expectation_names[step->expect]);
     }
 }

@@ -2,6 +2,7 @@
 #ifndef GENERATOR_PROTOCOL_H
 #define GENERATOR_PROTOCOL_H
 
+#include "bench/script.h"
 #include "bench/value.h"
 #include "generator/cli/result.h"
 #include "generator/engine/store.h"
@@ -36,5 +37,6 @@ bool protocols_add_devices(Engine *engine, const Bench *bench, Store *store, GEr
 
 /* For describe(): adds a variable's type, and its first value or its signals. */
 void describe_value(const BenchValue *value, JsonObject *result);
+void describe_script(const BenchScript *script, WireText (*error_text)(int error), JsonObject *result);
 
 #endif

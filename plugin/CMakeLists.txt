@@ -12,10 +12,13 @@ function(add_plugin protocol)
                                                       LIBRARY_OUTPUT_DIRECTORY "${PLUGIN_BUILD_FOLDER}")
   install_for_wireshark(plugins FILE "${PLUGIN_BUILD_FOLDER}/${protocol}.so")
   file(GLOB profile ${protocol}/profile/*)
-  install_for_wireshark(profiles DIRECTORY "${profile}")
+  if(profile)
+    install_for_wireshark(profiles DIRECTORY "${profile}")
+  endif()
 endfunction()
 
 add_plugin(epa)
+add_plugin(hart)
 
 # It uses parts of libwireshark that change with each release and that no plugin needs.
 if(BUILD_TESTING AND WIRESHARK_RELEASE VERSION_EQUAL 4.0)

@@ -59,17 +59,17 @@ static Layer **layers_of(uint32_t frame)
     return (Layer **)pages->pdata[index] + frame % FRAMES_PER_PAGE;
 }
 
-void *memory_frame_notes(const packet_info *pinfo, size_t size)
+void *memory_message_notes(const packet_info *pinfo, uint64_t key, size_t size)
 {
     Layer **newest = layers_of(pinfo->num);
     Layer *layer = *newest;
     if (!PINFO_FD_VISITED(pinfo)) {
         /* A read filter hands a dropped frame's number to the next, so the newest must be found first. */
         layer = memory_take(sizeof *layer + size);
-        *layer = (Layer){*newest, pinfo->curr_layer_num};
+        *layer = (Layer){*newest, key};
         *newest = layer;
     }
-    while (layer && layer->number != pinfo->curr_layer_num) {
+    while (layer && layer->number != key) {
         layer = layer->next;
     }
     return layer ? layer + 1 : NULL;

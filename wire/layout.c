@@ -246,6 +246,16 @@ bool wire_field_is_called(const WireField *field, const char *word)
     return wire_keyword_equal(word, field->name) || wire_keyword_equal(word, wire_field_key(field));
 }
 
+const WireRow *wire_layout_find(const WireLayout *layout, const char *word)
+{
+    for (size_t i = 0; i < layout->count; i++) {
+        if (wire_field_is_called(layout->rows[i].field, word)) {
+            return &layout->rows[i];
+        }
+    }
+    return NULL;
+}
+
 WireShape wire_layout_shape(const WireLayout *layout, WireMember *members)
 {
     WireShape shape = {.kind = WIRE_STRUCTURE, .count = layout->count, .members = members};

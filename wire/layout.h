@@ -115,6 +115,9 @@ const char *wire_field_key(const WireField *field);
 /* Whether `word` is the field's name or its key. */
 bool wire_field_is_called(const WireField *field, const char *word);
 
+/* The row whose field is called so, or NULL. */
+const WireRow *wire_layout_find(const WireLayout *layout, const char *word);
+
 /* A layout of fixed-size rows as a structure. `members` needs room for one per row and must outlive it. */
 WireShape wire_layout_shape(const WireLayout *layout, WireMember *members);
 

@@ -2,6 +2,7 @@
 #ifndef BENCH_EPA_MODEL_H
 #define BENCH_EPA_MODEL_H
 
+#include "bench/script.h"
 #include "bench/value.h"
 #include "wire/epa/objects.h"
 #include "wire/epa/pdu.h"
@@ -88,25 +89,15 @@ typedef enum {
     BENCH_STEP_RELEASE,
 } BenchStepKind;
 
-typedef enum { BENCH_EXPECT_OK, BENCH_EXPECT_ERROR, BENCH_EXPECT_TIMEOUT, BENCH_EXPECT_ANY } BenchExpectation;
-
-/* By BenchExpectation; ends with NULL. */
-extern const char *const bench_expectation_names[];
-
 typedef struct {
+    BenchStep base;
     BenchStepKind kind;
-    int line;
-    const char *label; /* "read FV-101.measured" */
-    int64_t at_ns, every_ns;
-    uint64_t times;
     BenchEpaPeer peer;
     EpaMessage request;
     WireOctets pdu;
     const BenchEpaObject *object;
-    BenchExpectation expect;
-    EpaError expected_error; /* EPA_NO_ERROR: any */
-    WireOctets equals;       /* what a read or an upload must give; a NULL pointer for anything */
-    WireShape shape;         /* of `equals`, for a read */
+    WireOctets equals; /* what a read or an upload must give; a NULL pointer for anything */
+    WireShape shape;   /* of `equals`, for a read */
 } BenchEpaStep;
 
 typedef struct {
@@ -121,8 +112,7 @@ typedef struct {
     size_t object_count;
     const EpaLink *links; /* the links and then the FRT links, spare ones included */
     size_t link_count, frt_link_count;
-    const BenchEpaStep *steps;
-    size_t step_count;
+    BenchScript script; /* of BenchEpaStep */
 } BenchEpaDevice;
 
 static inline const BenchEpaSettings *bench_epa_settings(const Bench *bench)

@@ -1,22 +1,14 @@
 /* A device's script: what it asks of others and does to itself, when, and what it expects. */
 #include "bench/epa/reader.h"
+#include "bench/script_reader.h"
 
-const char *const bench_expectation_names[] = {"ok", "error", "timeout", "any", NULL};
-
-typedef struct {
-    BenchReader *reader;
-    const BenchNode *map;
-    const BenchDevice *device;
-    const char *verb;
-    BenchEpaStep *step;
-} Reading;
-
-static bool read_object(const Reading *at, BenchEpaKind kind, uint8_t service, BenchEpaPlace *place)
+static bool read_object(const BenchReading *at, BenchEpaStep *step, BenchEpaKind kind, uint8_t service,
+                        BenchEpaPlace *place)
 {
-    if (!bench_epa_read_remote(at->reader, at->map, at->verb, kind, &at->step->peer, place)) {
+    if (!bench_epa_read_remote(at->reader, at->map, at->verb->name, kind, &step->peer, place)) {
         return false;
     }
-    EpaMessage *request = &at->step->request;
+    EpaMessage *request = &step->request;
     request->service = service;
     request->src_app = bench_uint16(at->reader, at->map, "src_app", 0, 0);
     request->dst_app = place->app;
@@ -26,7 +18,8 @@ static bool read_object(const Reading *at, BenchEpaKind kind, uint8_t service, B
 }
 
 /* The type that the step gives, or else that of the place. */
-static WireOctets read_value(const Reading *at, const char *key, const BenchEpaPlace *place, WireShape *shape)
+static WireOctets read_value(const BenchReading *at, const char *key, const BenchEpaPlace *place,
+                             WireShape *shape)
 {
     BenchReader *reader = at->reader;
     const BenchNode *node = bench_child(at->map, key);
@@ -48,76 +41,83 @@ static WireOctets read_value(const Reading *at, const char *key, const BenchEpaP
     return (WireOctets){octets, shape->size};
 }
 
-static void read_read(const Reading *at)
+static void read_read(const BenchReading *at, void *out)
 {
+    BenchEpaStep *step = out;
     BenchEpaPlace place;
-    if (read_object(at, BENCH_VARIABLE, EPA_READ, &place)) {
-        at->step->request.service = place.frt ? EPA_FRT_READ : EPA_READ;
+    if (read_object(at, step, BENCH_VARIABLE, EPA_READ, &place)) {
+        step->request.service = place.frt ? EPA_FRT_READ : EPA_READ;
         if (bench_child(at->map, "equals")) {
-            at->step->equals = read_value(at, "equals", &place, &at->step->shape);
+            step->equals = read_value(at, "equals", &place, &step->shape);
         }
     }
 }
 
-static void read_write(const Reading *at)
+static void read_write(const BenchReading *at, void *out)
 {
+    BenchEpaStep *step = out;
     BenchEpaPlace place;
     WireShape shape;
-    if (read_object(at, BENCH_VARIABLE, EPA_WRITE, &place) && bench_require(at->reader, at->map, "value")) {
-        at->step->request.service = place.frt ? EPA_FRT_WRITE : EPA_WRITE;
-        at->step->request.data = read_value(at, "value", &place, &shape);
+    if (read_object(at, step, BENCH_VARIABLE, EPA_WRITE, &place) &&
+        bench_require(at->reader, at->map, "value")) {
+        step->request.service = place.frt ? EPA_FRT_WRITE : EPA_WRITE;
+        step->request.data = read_value(at, "value", &place, &shape);
     }
 }
 
-static void read_transfer(const Reading *at)
+static void read_transfer(const BenchReading *at, void *out)
 {
+    BenchEpaStep *step = out;
     BenchEpaPlace place;
-    bool download = at->step->kind == BENCH_STEP_DOWNLOAD;
-    if (!read_object(at, BENCH_DOMAIN, download ? EPA_DOMAIN_DOWNLOAD : EPA_DOMAIN_UPLOAD, &place)) {
+    bool download = at->verb->kind == BENCH_STEP_DOWNLOAD;
+    if (!read_object(at, step, BENCH_DOMAIN, download ? EPA_DOMAIN_DOWNLOAD : EPA_DOMAIN_UPLOAD, &place)) {
         return;
     }
     WireOctets content = bench_read_content(at->reader, at->map, BENCH_EPA_MAX_DOMAIN);
-    *(download ? &at->step->request.data : &at->step->equals) = content;
+    *(download ? &step->request.data : &step->equals) = content;
     if (download && !content.data) {
         bench_fail(at->reader, at->map, "a download needs 'file', 'data' or 'pattern'");
     }
 }
 
-static void read_acknowledge(const Reading *at)
+static void read_acknowledge(const BenchReading *at, void *out)
 {
+    BenchEpaStep *step = out;
     BenchEpaPlace place;
-    read_object(at, BENCH_EVENT, EPA_ACKNOWLEDGE_EVENT_REPORT, &place);
-    at->step->request.event_number = bench_uint16(at->reader, at->map, "number", 0, 0);
-    at->step->kind = bench_child(at->map, "number") ? BENCH_STEP_CALL : BENCH_STEP_ACKNOWLEDGE;
+    read_object(at, step, BENCH_EVENT, EPA_ACKNOWLEDGE_EVENT_REPORT, &place);
+    step->request.event_number = bench_uint16(at->reader, at->map, "number", 0, 0);
+    step->kind = bench_child(at->map, "number") ? BENCH_STEP_CALL : BENCH_STEP_ACKNOWLEDGE;
 }
 
-static void read_lock(const Reading *at)
+static void read_lock(const BenchReading *at, void *out)
 {
+    BenchEpaStep *step = out;
     BenchEpaPlace place;
-    read_object(at, BENCH_EVENT, EPA_REPORT_CONDITION_CHANGING, &place);
-    at->step->request.enabled = strcmp(at->verb, "unlock") == 0;
+    read_object(at, step, BENCH_EVENT, EPA_REPORT_CONDITION_CHANGING, &place);
+    step->request.enabled = strcmp(at->verb->name, "unlock") == 0;
 }
 
-static void read_stream(const Reading *at)
+static void read_stream(const BenchReading *at, void *out)
 {
+    BenchEpaStep *step = out;
     static const char *const types[] = {"video", "audio", NULL};
     BenchEpaPlace place;
-    if (read_object(at, BENCH_STREAM, strcmp(at->verb, "open") == 0 ? EPA_BLOCK_OPEN : EPA_BLOCK_CLOSE,
-                    &place)) {
+    if (read_object(at, step, BENCH_STREAM,
+                    strcmp(at->verb->name, "open") == 0 ? EPA_BLOCK_OPEN : EPA_BLOCK_CLOSE, &place)) {
         unsigned usual = place.object ? (unsigned)MAX(place.object->stream.block_type, 0) : 0;
-        at->step->request.block.type = (uint16_t)bench_choice(at->reader, at->map, "type", types, usual);
-        at->step->request.data = bench_read_content(at->reader, at->map, EPA_MAX_DATA_SIZE);
+        step->request.block.type = (uint16_t)bench_choice(at->reader, at->map, "type", types, usual);
+        step->request.data = bench_read_content(at->reader, at->map, EPA_MAX_DATA_SIZE);
     }
 }
 
-static void read_management(const Reading *at, uint8_t service)
+static void read_management(const BenchReading *at, BenchEpaStep *step, uint8_t service)
 {
     BenchReader *reader = at->reader;
-    EpaMessage *request = &at->step->request;
-    if (!bench_epa_read_peer(reader, at->map, at->verb, &at->step->peer, NULL)) {
+    EpaMessage *request = &step->request;
+    if (!bench_epa_read_peer(reader, at->map, at->verb->name, &step->peer, NULL)) {
         return;
     }
-    const BenchDevice *device = at->step->peer.device;
+    const BenchDevice *device = step->peer.device;
     request->service = service;
     if (service != EPA_GET_DEVICE_ATTRIBUTE && !device) {
         bench_require(reader, at->map, "id tag");
@@ -128,31 +128,33 @@ static void read_management(const Reading *at, uint8_t service)
               sizeof(EpaTag));
 }
 
-static void read_attributes(const Reading *at)
+static void read_attributes(const BenchReading *at, void *step)
 {
-    read_management(at, EPA_GET_DEVICE_ATTRIBUTE);
+    read_management(at, step, EPA_GET_DEVICE_ATTRIBUTE);
 }
 
-static void read_reset(const Reading *at)
+static void read_reset(const BenchReading *at, void *step)
 {
-    read_management(at, EPA_SET_DEFAULT_VALUE);
+    read_management(at, step, EPA_SET_DEFAULT_VALUE);
 }
 
-static void read_configure(const Reading *at)
+static void read_configure(const BenchReading *at, void *out)
 {
-    EpaMessage *request = &at->step->request;
-    read_management(at, EPA_CONFIGURING_DEVICE);
+    BenchEpaStep *step = out;
+    EpaMessage *request = &step->request;
+    read_management(at, step, EPA_CONFIGURING_DEVICE);
     bench_require(at->reader, at->map, *request->pd_tag ? "" : "tag");
     request->annunciation_interval_ms = bench_epa_read_interval(at->reader, at->map);
     request->redundancy = bench_epa_read_redundancy(at->reader, at->map);
     request->redundancy.state = request->redundancy.state == EPA_BACKUP ? EPA_BACKUP : EPA_ACTIVE;
 }
 
-static void read_discover(const Reading *at)
+static void read_discover(const BenchReading *at, void *out)
 {
+    BenchEpaStep *step = out;
     BenchReader *reader = at->reader;
-    EpaMessage *request = &at->step->request;
-    bench_epa_read_peer(reader, at->map, at->verb, &at->step->peer, NULL);
+    EpaMessage *request = &step->request;
+    bench_epa_read_peer(reader, at->map, at->verb->name, &step->peer, NULL);
     bool by_block = bench_child(at->map, "block") != NULL;
     bench_only_if(reader, at->map, "element", by_block, "a query with 'block'");
     bench_only_if(reader, at->map, "tag", !by_block, "a query without 'block'");
@@ -165,23 +167,15 @@ static void read_discover(const Reading *at)
     g_strlcpy(request->fb_tag, bench_tag(reader, at->map, "block", EPA_TAG_SIZE, ""), sizeof(EpaTag));
 }
 
-static void read_send(const Reading *at)
+static void read_send(const BenchReading *at, void *out)
 {
+    BenchEpaStep *step = out;
     static const char *const types[] = {
         [EPA_REQUEST] = "request", [EPA_RESPONSE] = "response", [EPA_ERROR] = "error", NULL};
     BenchReader *reader = at->reader;
-    const BenchNode *fields = bench_child(at->map, "fields");
-    g_autoptr(GPtrArray) pairs = g_ptr_array_new_with_free_func(g_free);
-    if (fields && fields->kind != BENCH_MAPPING) {
-        bench_fail(reader, fields, "'fields' must be a mapping of field: value pairs");
-    }
-    for (size_t i = 0; fields && bench_ok(reader) && i < fields->count; i++) {
-        const char *key = fields->items[2 * i]->text;
-        g_ptr_array_add(pairs, g_strconcat(key, "=", bench_text(reader, fields, key, ""), NULL));
-    }
-    g_ptr_array_add(pairs, NULL);
+    g_autoptr(GPtrArray) pairs = bench_read_pairs(reader, at->map, "fields");
     if (!bench_require(reader, at->map, "to") ||
-        !bench_epa_read_peer(reader, at->map, "to", &at->step->peer, NULL)) {
+        !bench_epa_read_peer(reader, at->map, "to", &step->peer, NULL)) {
         return;
     }
     GError *cause = NULL;
@@ -192,19 +186,19 @@ static void read_send(const Reading *at)
         bench_fail_with(reader, at->map, "send", cause);
         return;
     }
-    at->step->pdu = bench_keep_octets(reader, at->map, (WireOctets){pdu->data, pdu->len});
-    at->step->request.service = (uint8_t)service->id;
+    step->pdu = bench_keep_octets(reader, at->map, (WireOctets){pdu->data, pdu->len});
+    step->request.service = (uint8_t)service->id;
 }
 
-static void read_local(const Reading *at)
+static void read_local(const BenchReading *at, void *out)
 {
-    BenchEpaStep *step = at->step;
-    BenchEpaKind kind = step->kind == BENCH_STEP_SET     ? BENCH_VARIABLE
-                        : step->kind == BENCH_STEP_RAISE ? BENCH_EVENT
-                                                         : BENCH_DOMAIN;
+    BenchEpaStep *step = out;
+    BenchEpaKind kind = at->verb->kind == BENCH_STEP_SET     ? BENCH_VARIABLE
+                        : at->verb->kind == BENCH_STEP_RAISE ? BENCH_EVENT
+                                                             : BENCH_DOMAIN;
     BenchEpaPlace place;
     WireShape shape;
-    if (!bench_epa_read_local(at->reader, at->map, at->verb, kind, at->device, &place)) {
+    if (!bench_epa_read_local(at->reader, at->map, at->verb->name, kind, at->device, &place)) {
         return;
     }
     step->object = place.object;
@@ -218,12 +212,7 @@ static void read_local(const Reading *at)
 
 #define REMOTE(keys) "carrier " keys
 
-static const struct Verb {
-    const char *name;
-    BenchStepKind kind;
-    void (*read)(const Reading *at);
-    const char *keys;
-} verbs[] = {
+static const BenchVerb verbs[] = {
     {"read", BENCH_STEP_CALL, read_read, REMOTE("equals " BENCH_SHAPE_KEYS)},
     {"write", BENCH_STEP_CALL, read_write, REMOTE("value " BENCH_SHAPE_KEYS)},
     {"discover", BENCH_STEP_DISCOVER, read_discover, REMOTE("tag block element")},
@@ -244,52 +233,6 @@ static const struct Verb {
     {"release", BENCH_STEP_RELEASE, read_local, ""},
 };
 
-static const struct Verb *find_verb(BenchReader *reader, const BenchNode *map)
-{
-    const struct Verb *found = NULL;
-    for (const struct Verb *verb = verbs; verb < verbs + G_N_ELEMENTS(verbs); verb++) {
-        if (found && bench_child(map, verb->name)) {
-            bench_fail(reader, map, "a step does one thing, and this has both '%s' and '%s'", found->name,
-                       verb->name);
-            return NULL;
-        }
-        found = bench_child(map, verb->name) ? verb : found;
-    }
-    g_autoptr(GString) keys = g_string_new("at every times expect");
-    if (found) {
-        g_string_append_printf(keys, " %s%s%s", found->name, *found->keys ? " " : "", found->keys);
-        return bench_mapping(reader, map, "this step", keys->str) ? found : NULL;
-    }
-    for (size_t i = 0; i < G_N_ELEMENTS(verbs); i++) {
-        g_string_append_printf(keys, " %s", verbs[i].name);
-    }
-    /* A mistyped verb is the likeliest cause, and comes with a suggestion. */
-    g_string_append(keys, " value");
-    if (bench_mapping(reader, map, "a step", keys->str)) {
-        bench_fail(reader, map, "the step does nothing; it needs a key such as 'read' or 'write'");
-    }
-    return NULL;
-}
-
-static void read_expectation(BenchReader *reader, const BenchNode *map, BenchEpaStep *step)
-{
-    const char *text = bench_text(reader, map, "expect", "ok");
-    step->expected_error = EPA_NO_ERROR;
-    for (unsigned i = 0; bench_expectation_names[i]; i++) {
-        if (wire_keyword_equal(text, bench_expectation_names[i])) {
-            step->expect = (BenchExpectation)i;
-            return;
-        }
-    }
-    step->expect = BENCH_EXPECT_ERROR;
-    if (!epa_parse_error(text, &step->expected_error, NULL)) {
-        bench_fail(
-            reader, bench_child(map, "expect"),
-            "expect: '%s' is not ok, error, timeout, any, or an error such as object-access-denied or 2/2",
-            text);
-    }
-}
-
 static void read_carrier(BenchReader *reader, const BenchNode *map, const BenchDevice *device,
                          BenchEpaStep *step)
 {
@@ -304,36 +247,23 @@ static void read_carrier(BenchReader *reader, const BenchNode *map, const BenchD
     }
 }
 
-static void read_step(BenchReader *reader, const BenchNode *map, const BenchDevice *device,
-                      BenchEpaStep *step)
+static void finish_step(const BenchReading *at, void *out)
 {
-    const struct Verb *verb = find_verb(reader, map);
-    if (!verb) {
-        return;
+    BenchEpaStep *step = out;
+    if (at->verb->kind < BENCH_STEP_SET) {
+        read_carrier(at->reader, at->map, at->device, step);
     }
-    g_autofree char *label = g_strconcat(verb->name, " ", bench_text(reader, map, verb->name, ""), NULL);
-    step->kind = verb->kind;
-    step->line = map->line;
-    step->label = bench_keep_text(reader, map, label);
-    step->at_ns = bench_duration(reader, map, "at", 0, 0);
-    step->every_ns = bench_duration(reader, map, "every", 10 * NS_PER_US, 0);
-    bench_only_if(reader, map, "times", step->every_ns > 0, "a step with 'every'");
-    step->times = bench_unsigned(reader, map, "times", 1, UINT32_MAX, step->every_ns ? UINT64_MAX : 1);
-    read_expectation(reader, map, step);
-    verb->read(&(Reading){reader, map, device, verb->name, step});
-    if (step->kind < BENCH_STEP_SET) {
-        read_carrier(reader, map, device, step);
-    }
+    /* Only an acknowledgement decides its own kind. */
+    step->kind = at->verb->read == read_acknowledge ? step->kind : (BenchStepKind)at->verb->kind;
 }
 
 void bench_epa_read_script(BenchReader *reader, const BenchNode *map, const BenchDevice *device)
 {
-    BenchEpaDevice *model = device->details;
-    const BenchNode *list = bench_list(reader, map, "script", BENCH_MAX_STEPS);
-    BenchEpaStep *steps = BENCH_NEW(reader, map, BenchEpaStep, list->count);
-    for (size_t i = 0; i < list->count && bench_ok(reader); i++) {
-        read_step(reader, list->items[i], device, &steps[i]);
-    }
-    model->steps = steps;
-    model->step_count = list->count;
+    static const BenchScriptForm form = {verbs,
+                                         G_N_ELEMENTS(verbs),
+                                         sizeof(BenchEpaStep),
+                                         "'read' or 'write'",
+                                         "object-access-denied or 2/2",
+                                         finish_step};
+    ((BenchEpaDevice *)device->details)->script = bench_read_script(reader, map, device, &form);
 }

@@ -7,6 +7,7 @@
 
 typedef struct Verification Verification;
 
+/* Any function may be NULL but verify(). */
 typedef struct {
     /* The same number for every message of one cyclic stream; 0 for any other packet. */
     uint64_t (*cyclic_key)(const Packet *packet);
@@ -19,9 +20,11 @@ typedef struct {
     size_t rewrite_memory;
     /* Plays the protocol's requests, and adds each outcome to the report. */
     bool (*verify)(const Verification *verification, GError **error);
+    /* What its names in --ignore start with. NULL takes all that no other protocol does. */
+    const char *field_prefix;
 } CaptureProtocol;
 
-/* Ends with NULL. */
+/* In the order of BenchProtocolId, as far as the protocols have one; ends with NULL. */
 extern const CaptureProtocol *const capture_protocols[];
 
 #endif

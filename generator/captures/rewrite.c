@@ -35,7 +35,8 @@ static bool rewrite_message(Rewriter *rewriter, const Packet *packet, uint8_t *p
 {
     bool whole = true;
     for (size_t i = 0; capture_protocols[i]; i++) {
-        whole &= capture_protocols[i]->rewrite(rewriter->memories->pdata[i], packet, payload, rewriter->map);
+        whole &= !capture_protocols[i]->rewrite ||
+                 capture_protocols[i]->rewrite(rewriter->memories->pdata[i], packet, payload, rewriter->map);
     }
     return whole;
 }
@@ -96,7 +97,7 @@ static bool holds_ipv4(const Packet *packet)
 {
     bool holds = packet->route.ethertype == ETHERTYPE_OF_IPV4;
     for (const CaptureProtocol *const *protocol = capture_protocols; *protocol && !holds; protocol++) {
-        holds = (*protocol)->tunnels_ipv4(packet);
+        holds = (*protocol)->tunnels_ipv4 && (*protocol)->tunnels_ipv4(packet);
     }
     return holds;
 }

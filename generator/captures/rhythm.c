@@ -45,7 +45,7 @@ static uint64_t cyclic_key(WireOctets frame)
     bool parsed = frame_parse(frame, &packet);
     for (const CaptureProtocol *const *protocol = capture_protocols; parsed && *protocol && !key;
          protocol++) {
-        key = (*protocol)->cyclic_key(&packet);
+        key = (*protocol)->cyclic_key ? (*protocol)->cyclic_key(&packet) : 0;
     }
     return key;
 }

@@ -8,14 +8,17 @@
 #include "generator/epa/commands/tool.h"
 
 struct Verification {
-    Track *track; /* at its beginning, and rewindable */
+    Track *track; /* rewindable; at its beginning for the first protocol only */
     AddressMap *map;
-    char **ignored; /* may be NULL */
+    char **ignored; /* the names that are this protocol's */
     Report *report;
     const ToolOptions *options; /* the bench, and how to reach a device */
     const char *address;        /* of a live device; NULL plays to the bench in virtual time */
     const char *device;         /* which of the capture's devices that one stands for; may be NULL */
     bool paced;
 };
+
+/* When a bench must start, for its signals and faults to meet a capture that begins at `first_ns`. */
+int64_t verification_start_ns(const Bench *bench, int64_t first_ns);
 
 #endif

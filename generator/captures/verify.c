@@ -13,21 +13,58 @@ typedef struct {
 static bool check_options(const Command *command, const Options *options, const char *address, GError **error)
 {
     const ToolOptions *tool = &options->tool;
-    if (!address && !tool->bench) {
+    if (!address && !tool->reach.bench) {
         return command_misused(command, error, "say what to verify: a device's ADDRESS, or --bench FILE");
     }
-    bool live_only = options->device || options->paced || tool->interface || tool->source || tool->retries ||
-                     tool->port || tool->management_port || tool->application_port || tool->ethertype ||
-                     tool->frt_tag_length;
+    bool live_only = options->device || options->paced || tool->reach.interface || tool->reach.source ||
+                     tool->reach.retries || tool->port || tool->management_port || tool->application_port ||
+                     tool->ethertype || tool->frt_tag_length;
     return address || !live_only ||
            command_misused(command, error, "--device, --paced and the network options go with an ADDRESS");
 }
 
+static const CaptureProtocol *owner_of(const char *name)
+{
+    for (const CaptureProtocol *const *protocol = capture_protocols; *protocol; protocol++) {
+        if ((*protocol)->field_prefix && g_str_has_prefix(name, (*protocol)->field_prefix)) {
+            return *protocol;
+        }
+    }
+    return capture_protocols[BENCH_EPA];
+}
+
+static bool play_protocol(const CaptureProtocol *protocol, Verification verification, GError **error)
+{
+    g_autoptr(GPtrArray) ignored = g_ptr_array_new();
+    for (char **name = verification.ignored; name && *name; name++) {
+        if (owner_of(*name) == protocol) {
+            g_ptr_array_add(ignored, *name);
+        }
+    }
+    g_ptr_array_add(ignored, NULL);
+    verification.ignored = (char **)ignored->pdata;
+    return protocol->verify(&verification, error);
+}
+
+/* The protocol of a live device that the bench knows, or else -1. */
+static int known_protocol(const Verification *verification)
+{
+    const char *path = verification->address ? verification->options->reach.bench : NULL;
+    g_autoptr(Bench) bench = path ? bench_load(path, BENCH_WITHOUT_FILES, NULL) : NULL;
+    const BenchDevice *device = bench ? bench_find_device(bench, verification->address, NULL) : NULL;
+    return device ? (int)device->protocol : -1;
+}
+
 static bool play(const Verification *verification, GError **error)
 {
+    const uint64_t *counts = verification->report->counts;
+    int known = known_protocol(verification);
     pacer_catch_signals();
-    for (const CaptureProtocol *const *protocol = capture_protocols; *protocol; protocol++) {
-        if (!(*protocol)->verify(verification, error)) {
+    for (int i = 0; capture_protocols[i]; i++) {
+        /* A live device speaks one protocol: the bench's, or else the first that the capture has. */
+        bool settled = verification->address && counts[VERDICT_PASSED] + counts[VERDICT_FAILED] > 0;
+        if (!settled && (known < 0 || known == i) &&
+            !play_protocol(capture_protocols[i], *verification, error)) {
             return false;
         }
     }
@@ -35,7 +72,6 @@ static bool play(const Verification *verification, GError **error)
         return fail(error, EXIT_IO, "interrupted");
     }
     track_note_losses(verification->track);
-    const uint64_t *counts = verification->report->counts;
     return counts[VERDICT_PASSED] + counts[VERDICT_FAILED] > 0 ||
            fail(error, EXIT_BAD_INPUT, "%s: nothing to verify: it holds no request together with its answer",
                 reader_name(track_reader(verification->track)));
@@ -64,7 +100,8 @@ static ExitStatus verify(const Command *command, char **arguments, GError **erro
     g_autoptr(Track) track =
         map ? track_open(words[0], &(TrackSetup){options.filter, .rewindable = true}, error) : NULL;
     g_autoptr(OutputFile) junit =
-        track && options.junit ? result_file_open(options.junit, words[0], options.tool.bench, error) : NULL;
+        track && options.junit ? result_file_open(options.junit, words[0], options.tool.reach.bench, error)
+                               : NULL;
     if (!track || *error) {
         return EXIT_BAD_INPUT;
     }
@@ -72,7 +109,7 @@ static ExitStatus verify(const Command *command, char **arguments, GError **erro
     Verification verification = {track,         map,      options.ignored, report,
                                  &options.tool, words[1], options.device,  options.paced};
     return play(&verification, error)
-               ? result_file_report(report, junit, options.tool.json, options.all, error)
+               ? result_file_report(report, junit, options.tool.reach.json, options.all, error)
                : EXIT_IO;
 }
 
@@ -82,7 +119,8 @@ const Command verify_command = {
     "Play a capture's requests, and compare the answers with the recorded ones",
     "With ADDRESS the requests go to that live device, writes and resets included. Without it they go\n"
     "to the devices of --bench, in virtual time. MessageIDs and clocks are never compared. --ignore\n"
-    "takes a display filter name, APP/OBJECT, or with a bench DEVICE.VARIABLE.\n"
+    "takes a display filter name, APP/OBJECT, or with a bench DEVICE.VARIABLE. HART-IP\n"
+    "commands are played too, and their fields go by their full names, as in hart.pv.\n"
     "The exit status is 1 if an answer differs.\n\n"
     "Examples:\n"
     "  epagen verify demo.pcap --bench demo.yaml --junit verify.xml\n"

@@ -94,7 +94,7 @@ void faults_send(Station *station, const Packet *packet, FrameHeader *header, in
         return;
     }
     if (service < 0) {
-        engine_send(station, packet, header, due_ns, now_ns);
+        station_emit(station, packet, header, due_ns, now_ns);
         return;
     }
     if (station_draw_fault(station, BENCH_DROP, service, now_ns)) {
@@ -113,7 +113,7 @@ void faults_send(Station *station, const Packet *packet, FrameHeader *header, in
     if (lag) {
         delay(station, &sent, now_ns + lag->delay_ns);
     } else {
-        engine_send(station, &sent, header, due_ns, now_ns);
+        station_emit(station, &sent, header, due_ns, now_ns);
     }
     if (station_draw_fault(station, BENCH_DUPLICATE, service, now_ns)) {
         int64_t wire_ns = frame_wire_ns(frame_size_of(&sent.route, sent.payload.size),
@@ -172,8 +172,8 @@ int64_t faults_advance(Station *station, int64_t now_ns)
         }
         g_queue_pop_head_link(delayed);
         if (!station_draw_fault(station, BENCH_SILENT, -1, now_ns)) {
-            engine_send(station, &(Packet){first->route, {first->payload, first->size}}, &station->header,
-                        NEVER_NS, now_ns);
+            station_emit(station, &(Packet){first->route, {first->payload, first->size}}, &station->header,
+                         NEVER_NS, now_ns);
         }
         g_free(first);
     }

@@ -53,6 +53,8 @@ void station_advance(Station *station, int64_t now_ns);
 void station_shift_clock(Station *station, int64_t step_ns, int64_t now_ns);
 
 /* outbox.c */
+/* Fills in the station's own addresses. False while the destination's MAC address is unknown. */
+bool outbox_complete_route(Station *station, Route *route, int64_t now_ns);
 void outbox_add(Station *station, Outgoing *outgoing);
 void outbox_give_up(Station *station, Outgoing *outgoing, int64_t now_ns);
 void outbox_clear(Station *station);
@@ -81,11 +83,30 @@ void neighbours_probe(Station *station, int64_t now_ns);
 void neighbours_receive(Station *station, const Arp *arp, int64_t now_ns);
 int64_t neighbours_advance(Station *station, int64_t now_ns);
 
+/* tcp.c */
+void tcp_forget(struct Tcp *tcp);
+void tcp_free(struct Tcp *tcp);
+/* Sends a CARRIER_TCP message now. An empty one ends the connection. */
+void tcp_send(Station *station, const Packet *message, int64_t now_ns);
+void tcp_receive(Station *station, const Packet *packet, int64_t now_ns);
+int64_t tcp_advance(Station *station, int64_t now_ns);
+
 /* dhcp.c */
 enum { DHCP_SERVER_PORT = 67, DHCP_CLIENT_PORT = 68 };
 struct Dhcp *dhcp_new(int64_t now_ns);
 void dhcp_receive(Station *station, const Packet *packet, int64_t now_ns);
 void dhcp_decline(Station *station, uint32_t ip, int64_t now_ns);
 int64_t dhcp_advance(Station *station, int64_t now_ns);
+
+/* Sends what has passed the faults, and may be a message for a connection. */
+static inline void station_emit(Station *station, const Packet *packet, FrameHeader *header, int64_t due_ns,
+                                int64_t now_ns)
+{
+    if (packet->route.carrier == CARRIER_TCP) {
+        tcp_send(station, packet, now_ns);
+    } else {
+        engine_send(station, packet, header, due_ns, now_ns);
+    }
+}
 
 #endif

@@ -27,14 +27,9 @@ static bool complete_route(Station *station, Route *route, int64_t now_ns)
     return route->destination.mac != 0;
 }
 
-static void send_now(Station *station, const Packet *packet, FrameHeader *header, int64_t due_ns,
-                     int64_t now_ns)
+bool outbox_complete_route(Station *station, Route *route, int64_t now_ns)
 {
-    if (station->faults) {
-        faults_send(station, packet, header, due_ns, now_ns);
-    } else {
-        engine_send(station, packet, header, due_ns, now_ns);
-    }
+    return complete_route(station, route, now_ns);
 }
 
 void station_send_periodic(Station *station, Packet *packet, FrameHeader *header, int64_t due_ns,
@@ -44,7 +39,11 @@ void station_send_periodic(Station *station, Packet *packet, FrameHeader *header
     bool looked_up = !destination->mac;
     if (complete_route(station, &packet->route, now_ns)) {
         station->counts[COUNT_PERIODIC]++;
-        send_now(station, packet, header, due_ns, now_ns);
+        if (station->faults) {
+            faults_send(station, packet, header, due_ns, now_ns);
+        } else {
+            engine_send(station, packet, header, due_ns, now_ns);
+        }
     } else {
         station->counts[COUNT_DROPPED_UNRESOLVED]++;
     }
@@ -160,7 +159,7 @@ void outbox_send_first(Station *station, int64_t now_ns)
     Outgoing *outgoing = g_queue_pop_head_link(&station->queues[station_waiting_priority(station)])->data;
     station->queued_count--;
     announce_departure(station, outgoing, now_ns);
-    send_now(station, &(Packet){outgoing->route, {outgoing->payload, outgoing->size}}, &station->header,
-             NEVER_NS, now_ns);
+    Packet packet = {outgoing->route, {outgoing->payload, outgoing->size}};
+    (station->faults ? faults_send : station_emit)(station, &packet, &station->header, NEVER_NS, now_ns);
     g_free(outgoing);
 }

@@ -11,6 +11,7 @@ static void forget_network(Station *station)
     outbox_clear(station);
     g_clear_pointer(&station->neighbours, neighbours_free);
     faults_drop_delayed(station->faults);
+    tcp_forget(station->tcp);
 }
 
 void station_free(Station *station)
@@ -20,6 +21,7 @@ void station_free(Station *station)
     }
     forget_network(station);
     faults_free(station->faults);
+    tcp_free(station->tcp);
     g_free(station->dhcp);
     g_free(station);
 }
@@ -73,6 +75,12 @@ static void advance_own_timers(Station *station, int64_t now_ns)
     if (station->dhcp) {
         int64_t dhcp_ns = dhcp_advance(station, now_ns);
         due_ns = MIN(due_ns, dhcp_ns);
+    }
+    if (station->tcp) {
+        /* What happens in its turn may ask for another. */
+        station->own_due_ns = NEVER_NS;
+        int64_t tcp_ns = tcp_advance(station, now_ns);
+        due_ns = MIN(due_ns, MIN(tcp_ns, station->own_due_ns));
     }
     if (station->neighbours) {
         int64_t arp_ns = neighbours_advance(station, now_ns);
@@ -128,7 +136,8 @@ void station_receive(Station *station, const Packet *packet, int64_t now_ns)
     const Route *route = &packet->route;
     /* An answer to a group address would reach everyone. */
     if (!station->powered || wire_mac_is_group(route->source.mac) || wire_ip_is_group(route->source.ip) ||
-        (station->faults && faults_block_incoming(station, packet, now_ns))) {
+        (station->faults && route->carrier != CARRIER_SEGMENT &&
+         faults_block_incoming(station, packet, now_ns))) {
         return;
     }
     station->counts[COUNT_RECEIVED]++;
@@ -140,8 +149,10 @@ void station_receive(Station *station, const Packet *packet, int64_t now_ns)
         dhcp_receive(station, packet, now_ns);
     } else if (!is_addressed(station, route)) {
         return;
-    } else if (route->carrier == CARRIER_ICMP) {
-        if (!station->setup.observer) {
+    } else if (route->carrier >= CARRIER_ICMP) {
+        if (route->carrier == CARRIER_SEGMENT && station->tcp) {
+            tcp_receive(station, packet, now_ns);
+        } else if (route->carrier == CARRIER_ICMP && !station->setup.observer) {
             answer_ping(station, packet, now_ns);
         }
     } else {

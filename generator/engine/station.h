@@ -108,6 +108,7 @@ struct Station {
     struct Faults *faults;         /* NULL without any */
     struct Neighbours *neighbours; /* NULL until an address outside the bench is needed */
     struct Dhcp *dhcp;
+    struct Tcp *tcp; /* NULL unless the device asked for it; see tcp.h */
 };
 
 /* Queues a message for the non-periodic phase. The station fills in its own addresses, and finds the

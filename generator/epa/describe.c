@@ -92,17 +92,9 @@ static void describe_link(const EpaLink *link, const BenchEpaObject *variable, J
     }
 }
 
-static void describe_step(const BenchEpaStep *step, JsonObject *result)
+static WireText error_text(int error)
 {
-    result_text(result, "step", step->label);
-    result_duration(result, "at_ns", step->at_ns);
-    if (step->every_ns) {
-        result_duration(result, "every_ns", step->every_ns);
-    }
-    bool particular = step->expected_error != EPA_NO_ERROR;
-    result_text(result, "expect",
-                particular ? epa_error_text(step->expected_error).text
-                           : bench_expectation_names[step->expect]);
+    return epa_error_text((EpaError)error);
 }
 
 void epa_describe_device(const Bench *bench, const BenchDevice *device, JsonObject *result, GArray *slots)
@@ -132,8 +124,5 @@ void epa_describe_device(const Bench *bench, const BenchDevice *device, JsonObje
             g_array_append_val(slots, slot);
         }
     }
-    list = result_list(result, "script");
-    for (size_t i = 0; i < model->step_count; i++) {
-        describe_step(&model->steps[i], result_item(list));
-    }
+    describe_script(&model->script, error_text, result);
 }

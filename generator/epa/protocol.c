@@ -31,7 +31,8 @@ static void move_addresses(Bench *bench, BenchDevice *device, uint32_t (*move)(u
     for (EpaLink *link = (EpaLink *)model->links; link < model->links + model->link_count; link++) {
         link->remote = move(link->remote);
     }
-    for (BenchEpaStep *step = (BenchEpaStep *)model->steps; step < model->steps + model->step_count; step++) {
+    for (size_t i = 0; i < model->script.count; i++) {
+        BenchEpaStep *step = (BenchEpaStep *)bench_script_step(&model->script, i);
         step->peer.ip = move(step->peer.ip);
     }
     for (BenchEpaObject *object = (BenchEpaObject *)model->objects;

@@ -2,6 +2,8 @@
 
 #include <libnet.h>
 
+#include "generator/net/segment.h"
+
 enum { TIME_TO_LIVE = 64, MACS_SIZE = 2 * WIRE_MAC_SIZE, IP_CHECKSUM_OFFSET = 10, IP_ADDRESSES_OFFSET = 12 };
 
 struct Framer {
@@ -87,8 +89,10 @@ static void build_header(libnet_t *libnet, const Route *route, uint16_t payload_
         /* A datagram that may not be fragmented needs no identification (RFC 6864). */
         blocks[count++] =
             libnet_build_ipv4((uint16_t)(LIBNET_IPV4_H + ip_payload_size), 0, 0, IP_DF, TIME_TO_LIVE,
-                              udp ? IPPROTO_UDP : IPPROTO_ICMP, 0, htonl(route->source.ip),
-                              htonl(route->destination.ip), NULL, 0, libnet, 0);
+                              udp                              ? IPPROTO_UDP
+                              : route->carrier == CARRIER_ICMP ? IPPROTO_ICMP
+                                                               : IPPROTO_TCP,
+                              0, htonl(route->source.ip), htonl(route->destination.ip), NULL, 0, libnet, 0);
     }
     blocks[count++] = build_ethernet(libnet, route);
     *header = (FrameHeader){.route = *route, .payload_size = payload_size};
@@ -140,7 +144,7 @@ bool frame_parse_ipv4(Packet *packet)
     size_t total_size = wire_get_be16(ip + 2);
     if (header_size < LIBNET_IPV4_H || total_size < header_size + LIBNET_UDP_H ||
         total_size > packet->payload.size || wire_get_be16(ip + 6) & (IP_MF | IP_OFFMASK) ||
-        (ip[9] != IPPROTO_UDP && ip[9] != IPPROTO_ICMP)) {
+        (ip[9] != IPPROTO_UDP && ip[9] != IPPROTO_ICMP && ip[9] != IPPROTO_TCP)) {
         return false;
     }
     Route *route = &packet->route;
@@ -152,13 +156,18 @@ bool frame_parse_ipv4(Packet *packet)
         packet->payload = (WireOctets){inner, total_size - header_size};
         return true;
     }
+    route->source.port = wire_get_be16(inner);
+    route->destination.port = wire_get_be16(inner + 2);
+    if (ip[9] == IPPROTO_TCP) {
+        route->carrier = CARRIER_SEGMENT;
+        packet->payload = (WireOctets){inner, total_size - header_size};
+        return true;
+    }
     size_t udp_size = wire_get_be16(inner + 4);
     if (udp_size < LIBNET_UDP_H || udp_size > total_size - header_size) {
         return false;
     }
     route->carrier = CARRIER_UDP;
-    route->source.port = wire_get_be16(inner);
-    route->destination.port = wire_get_be16(inner + 2);
     packet->payload = (WireOctets){inner + LIBNET_UDP_H, udp_size - LIBNET_UDP_H};
     return true;
 }
@@ -216,4 +225,42 @@ bool frame_parse_arp(const Packet *packet, Arp *arp)
         .target = {wire_get_be(octets + 18, WIRE_MAC_SIZE), wire_get_be32(octets + 24)},
     };
     return arp->reply || octets[7] == ARPOP_REQUEST;
+}
+
+Packet segment_build(Framer *framer, const Route *route, const Segment *segment,
+                     uint8_t payload[MAX_SEGMENT_SIZE])
+{
+    enum { CHECKSUM_OFFSET = 16 };
+    g_assert(segment->data.size <= MAX_SEGMENT_DATA);
+    uint16_t size = (uint16_t)(SEGMENT_HEADER_SIZE + segment->data.size);
+    libnet_ptag_t block = libnet_build_tcp(route->source.port, route->destination.port, segment->sequence,
+                                           segment->acknowledged, segment->flags, segment->window, 0, 0, size,
+                                           NULL, 0, framer->libnet, 0);
+    take_blocks(framer->libnet, &block, 1, payload);
+    if (segment->data.size > 0) {
+        memcpy(payload + SEGMENT_HEADER_SIZE, segment->data.data, segment->data.size);
+    }
+    uint8_t addresses[8];
+    wire_put_be(addresses, sizeof addresses, (uint64_t)route->source.ip << 32 | route->destination.ip);
+    uint32_t pseudo_sum = checksum_add((uint32_t)IPPROTO_TCP + size, addresses, sizeof addresses);
+    wire_put_be(payload + CHECKSUM_OFFSET, 2, checksum_finish(checksum_add(pseudo_sum, payload, size)));
+    Packet packet = {*route, {payload, size}};
+    packet.route.carrier = CARRIER_SEGMENT;
+    return packet;
+}
+
+bool segment_parse(const Packet *packet, Segment *segment)
+{
+    const uint8_t *tcp = packet->payload.data;
+    size_t header_size = packet->payload.size >= SEGMENT_HEADER_SIZE ? (size_t)(tcp[12] >> 4) * 4 : 0;
+    if (packet->route.carrier != CARRIER_SEGMENT || header_size < SEGMENT_HEADER_SIZE ||
+        header_size > packet->payload.size) {
+        return false;
+    }
+    *segment = (Segment){wire_get_be32(tcp + 4),
+                         wire_get_be32(tcp + 8),
+                         wire_get_be16(tcp + 14),
+                         tcp[13],
+                         {tcp + header_size, packet->payload.size - header_size}};
+    return true;
 }

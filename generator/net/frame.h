@@ -27,14 +27,14 @@ G_DEFINE_AUTOPTR_CLEANUP_FUNC(Framer, framer_free)
  * `header->size`. Allocates nothing while the route and the payload's size stay the same. */
 size_t frame_build(Framer *framer, FrameHeader *header, const Packet *packet, uint8_t frame[MAX_FRAME_SIZE]);
 
-/* Skips VLAN tags, and takes IPv4 apart. False for IP that is not whole, unfragmented UDP or ICMP. Checksums
- * go unchecked, since offloading leaves those of the host's own frames unfinished. */
+/* Skips VLAN tags, and takes IPv4 apart. False for IP that is not whole, unfragmented UDP, TCP or ICMP.
+ * Checksums go unchecked, since offloading leaves those of the host's own frames unfinished. */
 bool frame_parse(WireOctets frame, Packet *packet);
 
 /* Only skips VLAN tags, so the packet is always a CARRIER_ETHERNET one. */
 bool frame_parse_link(WireOctets frame, Packet *packet);
 
-/* Turns a CARRIER_ETHERNET packet whose payload is IPv4 into a UDP or ICMP one. */
+/* Turns a CARRIER_ETHERNET packet whose payload is IPv4 into one of what that carries. */
 bool frame_parse_ipv4(Packet *packet);
 
 typedef struct {
@@ -57,7 +57,9 @@ static inline int64_t frame_wire_ns(size_t frame_size, uint64_t speed_bps)
 
 static inline size_t frame_size_of(const Route *route, size_t payload_size)
 {
-    size_t above_ethernet = route->carrier == CARRIER_UDP ? 28 : route->carrier == CARRIER_ICMP ? 20 : 0;
+    static const uint8_t headers[] = {
+        [CARRIER_UDP] = 28, [CARRIER_ICMP] = 20, [CARRIER_SEGMENT] = 20, [CARRIER_TCP] = 40};
+    size_t above_ethernet = headers[route->carrier];
     return MAX((route->vlan_tag ? 18U : 14U) + above_ethernet + payload_size, MIN_FRAME_SIZE);
 }
 

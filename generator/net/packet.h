@@ -18,6 +18,8 @@ typedef enum {
     CARRIER_ETHERNET, /* the payload follows the EtherType, and may end in padding */
     CARRIER_UDP,
     CARRIER_ICMP,
+    CARRIER_SEGMENT, /* TCP as it is on the wire; see segment.h */
+    CARRIER_TCP,     /* a whole message on a connection, as devices see it; see engine/tcp.h */
 } Carrier;
 
 typedef struct {
@@ -60,6 +62,13 @@ static inline Route route_reply(const Route *route)
 static inline bool address_equal(const Address *a, const Address *b)
 {
     return a->mac == b->mac && a->ip == b->ip && a->port == b->port;
+}
+
+/* Whether two routes of one station have the same ports and peer. */
+static inline bool route_same_ends(const Route *a, const Route *b)
+{
+    return a->source.port == b->source.port && a->destination.ip == b->destination.ip &&
+           a->destination.port == b->destination.port;
 }
 
 #endif

@@ -9,6 +9,8 @@
 #include <sys/resource.h>
 #include <unistd.h>
 
+#include "generator/ports/streams.h"
+
 typedef struct {
     uint64_t key;
     int fd;
@@ -20,6 +22,7 @@ typedef struct {
     GHashTable *sockets; /* by key */
     struct ifaddrs *interfaces;
     char *bound_before; /* the kernel's list of UDP sockets */
+    Streams *streams;   /* NULL until TCP is needed */
     Framer *framer;
     FrameHeader header;
     int last_error;
@@ -36,12 +39,6 @@ static uint64_t key_of(Address address, unsigned interface_index)
 static guint hash_key(const void *key)
 {
     return (guint)wire_mix(*(const uint64_t *)key);
-}
-
-static struct sockaddr_in socket_address(Address address)
-{
-    return (struct sockaddr_in){
-        .sin_family = AF_INET, .sin_port = htons(address.port), .sin_addr.s_addr = htonl(address.ip)};
 }
 
 static uint32_t ip_of(const struct sockaddr *address)
@@ -116,6 +113,22 @@ bool sockets_bind(Port *port, Address *address, GError **error)
     return entry != NULL;
 }
 
+static bool need_streams(Sockets *sockets)
+{
+    if (!sockets->streams && (sockets->streams = streams_new(sockets->framer))) {
+        epoll_ctl(sockets->port.fd, EPOLL_CTL_ADD, streams_fd(sockets->streams),
+                  &(struct epoll_event){EPOLLIN});
+    }
+    return sockets->streams != NULL;
+}
+
+bool sockets_listen(Port *port, Address address, GError **error)
+{
+    Sockets *sockets = (Sockets *)port;
+    return (need_streams(sockets) && streams_listen(sockets->streams, address)) ||
+           fail_bind(address, errno, error);
+}
+
 static const struct ifaddrs *network_of(const Sockets *sockets, uint32_t ip)
 {
     const struct ifaddrs *found = NULL;
@@ -184,11 +197,14 @@ bool sockets_source_for(uint32_t ip, uint32_t *source, GError **error)
                 wire_ip_text(ip).text, g_strerror(cause));
 }
 
-static void send_datagram(Port *port, const Packet *packet, WireOctets frame G_GNUC_UNUSED)
+static void send_packet(Port *port, const Packet *packet, WireOctets frame G_GNUC_UNUSED)
 {
     Sockets *sockets = (Sockets *)port;
     const Route *route = &packet->route;
     if (route->carrier != CARRIER_UDP) {
+        if (route->carrier == CARRIER_SEGMENT && need_streams(sockets)) {
+            streams_send(sockets->streams, packet);
+        }
         return;
     }
     const Socket *from = find_socket(sockets, route->source, 0);
@@ -207,27 +223,30 @@ static void send_datagram(Port *port, const Packet *packet, WireOctets frame G_G
     }
 }
 
-static PortInput receive_datagram(Port *port, Packet *packet, WireOctets *frame)
+static bool read_datagram(Sockets *sockets, const Socket *to, Packet *packet)
+{
+    struct sockaddr_in name = {0};
+    socklen_t name_size = sizeof name;
+    ssize_t size = recvfrom(to->fd, sockets->datagram, sizeof sockets->datagram, MSG_TRUNC,
+                            (struct sockaddr *)&name, &name_size);
+    Address source = socket_peer(&name);
+    *packet =
+        (Packet){{source, to->address, CARRIER_UDP, ETHERTYPE_OF_IPV4}, {sockets->datagram, (size_t)size}};
+    /* The engine has already delivered what our own stations sent. */
+    return size >= 0 && (size_t)size <= sizeof sockets->datagram && !find_socket(sockets, source, 0);
+}
+
+static PortInput receive_packet(Port *port, Packet *packet, WireOctets *frame)
 {
     Sockets *sockets = (Sockets *)port;
     struct epoll_event event;
     if (epoll_wait(port->fd, &event, 1, 0) != 1) {
         return PORT_NOTHING;
     }
-    const Socket *to = event.data.ptr;
-    struct sockaddr_in name = {0};
-    socklen_t name_size = sizeof name;
-    ssize_t size = recvfrom(to->fd, sockets->datagram, sizeof sockets->datagram, MSG_TRUNC,
-                            (struct sockaddr *)&name, &name_size);
-    /* The made-up MAC address differs from a device's, even where a tool shares the device's IP address. */
-    Address source = {UINT64_C(0x020200000000) | ntohl(name.sin_addr.s_addr), ntohl(name.sin_addr.s_addr),
-                      ntohs(name.sin_port)};
-    /* The engine has already delivered what our own stations sent. */
-    if (size < 0 || (size_t)size > sizeof sockets->datagram || find_socket(sockets, source, 0)) {
+    if (event.data.ptr ? !read_datagram(sockets, event.data.ptr, packet)
+                       : !streams_receive(sockets->streams, packet)) {
         return PORT_IGNORED;
     }
-    *packet =
-        (Packet){{source, to->address, CARRIER_UDP, ETHERTYPE_OF_IPV4}, {sockets->datagram, (size_t)size}};
     *frame =
         (WireOctets){sockets->frame, frame_build(sockets->framer, &sockets->header, packet, sockets->frame)};
     return PORT_PACKET;
@@ -253,6 +272,7 @@ static void close_sockets(Port *port)
     Sockets *sockets = (Sockets *)port;
     g_hash_table_unref(sockets->sockets);
     g_clear_pointer(&sockets->interfaces, freeifaddrs);
+    streams_free(sockets->streams);
     framer_free(sockets->framer);
     g_free(sockets->bound_before);
     if (port->fd >= 0) {
@@ -270,7 +290,7 @@ Port *sockets_open(GError **error)
         setrlimit(RLIMIT_NOFILE, &files);
     }
     Sockets *sockets = g_new0(Sockets, 1);
-    sockets->port = (Port){epoll_create1(EPOLL_CLOEXEC), .send = send_datagram, .receive = receive_datagram,
+    sockets->port = (Port){epoll_create1(EPOLL_CLOEXEC), .send = send_packet, .receive = receive_packet,
                            .receive_drops = receive_drops, .close = close_sockets};
     sockets->sockets = g_hash_table_new_full(hash_key, g_int64_equal, NULL, free_socket);
     sockets->framer = framer_new();

@@ -1,4 +1,4 @@
-/* A port made of ordinary UDP sockets. It needs no privileges, and carries nothing but UDP. */
+/* A port made of ordinary sockets. It needs no privileges, and carries nothing but UDP and TCP. */
 #ifndef GENERATOR_PORTS_SOCKETS_H
 #define GENERATOR_PORTS_SOCKETS_H
 
@@ -8,6 +8,9 @@ Port *sockets_open(GError **error);
 
 /* Binds a station's address, which must be one of this machine's. Port 0 takes a free one and says which. */
 bool sockets_bind(Port *port, Address *address, GError **error);
+
+/* Accepts TCP connections for a station. */
+bool sockets_listen(Port *port, Address address, GError **error);
 
 /* Hears the broadcasts to this UDP port on the network of `local_ip`, and no other. */
 bool sockets_hear_broadcasts(Port *port, uint32_t local_ip, uint16_t udp_port, GError **error);

@@ -184,3 +184,18 @@ bool runner_run(Runner *runner, int64_t until_ns, const bool *stop)
     return runner->clock == RUN_VIRTUAL ? run_virtual(runner, until_ns, stop)
                                         : run_real(runner, until_ns, stop);
 }
+
+int64_t runner_catch_up(Runner *runner, const Station *station)
+{
+    if (!station->powered) {
+        runner_run(runner, NEVER_NS, &station->powered);
+    }
+    return runner_now_ns(runner);
+}
+
+bool runner_wait(Runner *runner, Station *station, int64_t duration_ns, const bool *stop)
+{
+    int64_t now_ns = runner_catch_up(runner, station);
+    engine_wake(station, now_ns);
+    return runner_run(runner, duration_ns == NEVER_NS ? NEVER_NS : now_ns + duration_ns, stop);
+}

@@ -3,17 +3,12 @@
 #include "plugin/cycle.h"
 #include "plugin/epa/devices.h"
 #include "plugin/epa/macrocycle.h"
+#include "plugin/tallies.h"
 
 #define TAP_NAME "epa"
-#define COUNTING_PARAMETERS                                                                       \
-    stats_tree *tree, packet_info *pinfo G_GNUC_UNUSED, epan_dissect_t *dissection G_GNUC_UNUSED, \
-        const void *data, tap_flags_t flags G_GNUC_UNUSED
-
-enum { ROOT = 0 };
 
 static const char messages_node[] = "Messages by service";
 static const char errors_node[] = "Errors by cause";
-static const char pairing_node[] = "Pairing problems";
 static const char devices_node[] = "Messages by sender";
 static const char publishers_node[] = "Cycles due, by publisher";
 
@@ -21,56 +16,36 @@ static int tap;
 
 static void begin_services(stats_tree *tree)
 {
-    stats_tree_create_node(tree, messages_node, ROOT, STAT_DT_INT, true);
-    stats_tree_create_node(tree, errors_node, ROOT, STAT_DT_INT, true);
-    stats_tree_create_node(tree, pairing_node, ROOT, STAT_DT_INT, true);
+    tally_heading(tree, messages_node);
+    tally_heading(tree, errors_node);
+    tally_heading(tree, tally_pairing_node);
 }
 
-static const char *pairing_problem(const packet_info *pinfo, Match match)
-{
-    switch (match.role) {
-    case MATCH_RETRANSMISSION:
-        return "Retransmissions";
-    case MATCH_DUPLICATE:
-        return "Duplicate responses";
-    case MATCH_UNASKED:
-        return "Responses without a request";
-    default:
-        return pairing_unanswered(pinfo, match) ? "Requests without a response" : NULL;
-    }
-}
-
-static int tick_below(stats_tree *tree, const char *heading, const char *name)
-{
-    return tick_stat_node(tree, name, tick_stat_node(tree, heading, ROOT, true), true);
-}
-
-static tap_packet_status count_service(COUNTING_PARAMETERS)
+static tap_packet_status count_service(TALLY_PARAMETERS)
 {
     static const char *const types[] = {"Requests", "Responses", "Errors"};
     const EpaFrame *frame = data;
     if (!frame->service) {
-        tick_below(tree, messages_node, "Unknown or malformed");
+        tally_below(tree, messages_node, "Unknown or malformed");
         return TAP_PACKET_REDRAW;
     }
-    int service = tick_below(tree, messages_node, frame->service->name);
+    int service = tally_below(tree, messages_node, frame->service->name);
     if (frame->service->confirmed) {
         tick_stat_node(tree, types[frame->message.type], service, false);
     }
     if (frame->has_fields && frame->message.type == EPA_ERROR) {
-        int cause = tick_below(tree, errors_node, epa_error_text(epa_message_error(&frame->message)).text);
+        int cause = tally_below(tree, errors_node, epa_error_text(epa_message_error(&frame->message)).text);
         tick_stat_node(tree, frame->service->name, cause, false);
     }
-    const char *problem = frame->notes ? pairing_problem(pinfo, frame->notes->match) : NULL;
-    if (problem) {
-        tick_stat_node(tree, frame->service->name, tick_below(tree, pairing_node, problem), false);
+    if (frame->notes) {
+        tally_pairing(tree, pinfo, frame->notes->match, frame->service->name);
     }
     return TAP_PACKET_REDRAW;
 }
 
 static void begin_devices(stats_tree *tree)
 {
-    stats_tree_create_node(tree, devices_node, ROOT, STAT_DT_INT, true);
+    tally_heading(tree, devices_node);
 }
 
 static void tick_fact(stats_tree *tree, int device, const char *label, const char *value)
@@ -82,14 +57,14 @@ static void tick_fact(stats_tree *tree, int device, const char *label, const cha
 }
 
 /* Under each address go the facts that held, each with the messages that were sent while it did. */
-static tap_packet_status count_device(COUNTING_PARAMETERS)
+static tap_packet_status count_device(TALLY_PARAMETERS)
 {
     const EpaFrame *frame = data;
     if (!frame->notes) {
         return TAP_PACKET_DONT_REDRAW;
     }
     const EpaIdentity *sender = frame->notes->source;
-    int device = tick_below(tree, devices_node, address_to_str(pinfo->pool, &sender->station->address));
+    int device = tally_below(tree, devices_node, address_to_str(pinfo->pool, &sender->station->address));
     tick_fact(tree, device, "Tag", sender->tag);
     tick_fact(tree, device, "Device ID", sender->device_id);
     tick_fact(tree, device, "Status", wire_name_of(epa_status_names, (uint32_t)sender->status));
@@ -114,10 +89,10 @@ static tap_packet_status count_device(COUNTING_PARAMETERS)
 
 static void begin_publishers(stats_tree *tree)
 {
-    stats_tree_create_node(tree, publishers_node, ROOT, STAT_DT_INT, true);
+    tally_heading(tree, publishers_node);
 }
 
-static tap_packet_status count_publisher(COUNTING_PARAMETERS)
+static tap_packet_status count_publisher(TALLY_PARAMETERS)
 {
     const EpaFrame *frame = data;
     if (!frame->notes || !epa_frame_publishes(frame) || !frame->notes->cycle) {

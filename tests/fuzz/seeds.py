@@ -5,7 +5,7 @@ import pathlib
 import struct
 import sys
 
-from support import frames
+from support import frames, hart
 from support.programs import ROOT, SAMPLES
 from support.virtual import arp
 
@@ -66,6 +66,33 @@ def state():
                             "1b59 0065 0064 14 00 ffffffff 0000000000000001 00000003 00000009")
     header = f"epagen-state 1 {len(content)} {hashlib.sha256(content).hexdigest()}\n".encode()
     return [content, header + content, b"\0\1\0\2".ljust(88, b" "), b"\0\1\0\3".ljust(46, b"\0"), b"abc\1"]
+
+
+def hart_messages():
+    return [payload for path in sorted(SAMPLES.glob("hart*.pcap"))
+            for *_, payload in hart.datagrams(frames.read_pcap(path.read_bytes()))]
+
+
+def hart_codec():
+    return [*hart_messages(), b"18\ntag=a\ndescriptor=b\ndate=2024-02-29", b"107\nslot0=pv\nmessage=1",
+            b"999\ndata=0102",
+            b"103\nperiod=1s\nmax_period=2s", b"48\nmore_specific_status=01", "22\nlong_tag=\u00e4".encode()]
+
+
+def hart_device():
+    def short(kind, octets, pause=20):
+        return bytes([pause << 3 | kind, len(octets)]) + octets
+    requests = [found for found in hart_messages() if found[1] == 0]
+    commands = [short(0, found[14:15] + found[16:-1]) for found in requests if found[8:9] == b"\x82"]
+    granted = b"\0\1\0\0\x75\x30"
+    identity = b"\0" + hart.frame(0, "0000 fe264e0507010108000000d2", "80", 6)
+    publication = frames.octets("04 0009" + "00" * 8 + "00007d00 0000fa00 01 41 0c" + "00" * 8)
+    stored = bytes(84) + b"\0\1\5\0\1\2\xfa" + publication * 3 + b"".join(
+        struct.pack(">2B6d", unit, unit, 0, 9, 0, 9, 0, 9) for unit in (12, 32, 251))
+    return [*commands, b"".join(commands), b"".join(short(3, found) for found in requests),
+            *(short(2, found) for found in requests[:12]), short(1, frames.octets("0000 0001 00 004e 04 01 0002 00")),
+            short(5, granted) + short(5, identity) + short(5, b"\0" + hart.frame(78, "2000", kind=6), 26),
+            short(6, granted) + short(6, frames.octets("00 0000 000d 01 00"), 26) + short(4, b"\x91"), b"\7" + stored]
 
 
 def write(target, folder):

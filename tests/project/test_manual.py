@@ -55,6 +55,11 @@ class Manual(LiveCase):
     def test_a_test_bench(self):
         self.assertEqual(self.run_page("docs/test-bench.md").count("src_object=100 data=00000007"), 3)
 
+    def test_hart(self):
+        shown = self.run_page("docs/hart.md")
+        for text in ("[In write protect mode]", "long_tag: TT-202", '"pv_unit_name":"kPa"', "descriptor: PUMP INLET"):
+            self.assertIn(text, shown)
+
     def test_the_benches(self):
         benches = [text for page in PAGES for text in blocks(page, "yaml") if text.startswith("version:")]
         self.assertTrue(benches)

@@ -30,6 +30,7 @@ devices:
     publish: [{variable: v, to: broadcast, offset: 1ms}, {variable: f, to: broadcast, offset: 2ms}]
     script: [{every: 20ms, raise: e}]
 """
+HART_BENCH = "{version: 1, devices: [{protocol: hart, ip: 127.0.2.21, publish: [{period: 500ms}]}]}"
 
 
 def promised(kind):
@@ -87,6 +88,14 @@ class Promises(LiveCase):
             ["reset", DEVICE, *patient], ["configure", DEVICE, "A", *patient],
         ]:
             found |= keys(json.loads(epagen(*command, "--json", status=None).stdout), command[0])
+        self.bench(HART_BENCH, "--udp")
+        for command in [["identify"], ["read"], ["read", "0", "upper_range", "upper_limit", "specific_status"],
+                        ["read", "qv"],
+                        ["write", "tag=A"], ["send", "200"], ["send", "1", "+", "200"], ["send", "1", "+", "2"],
+                        ["listen", "-c1"]]:
+            shown = epagen("hart", command[0], "127.0.2.21", *command[1:], *patient, "--json", status=None).stdout
+            found |= keys(json.loads(shown), f"hart {command[0]}")
+        found |= keys(epagen_json("check", SAMPLES / "hart.yaml"), "check")
         self.assertPinned("key", found)
 
     def test_a_version_1_bench_and_state_folder_load_whole(self):

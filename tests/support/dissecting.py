@@ -78,9 +78,13 @@ def glossary(name):
     return [line.split("\t") for line in listing("-G", name).stdout.splitlines()]
 
 
-def epa_fields():
+def protocol_fields(protocol):
     """Each filter name, with its type."""
-    return {row[2]: row[3] for row in glossary("fields") if row[0] == "F" and row[2].startswith("epa.")}
+    return {row[2]: row[3] for row in glossary("fields") if row[0] == "F" and row[2].startswith(protocol + ".")}
+
+
+def epa_fields():
+    return protocol_fields("epa")
 
 
 def sample_captures():
@@ -88,15 +92,17 @@ def sample_captures():
 
 
 class Case(programs.Case):
+    PREFIX = "epa."
+
     def capture(self, items, **form):
         return self.write("capture.pcap", frames.pcap(timed(items), **form))
 
     def shown(self, items, *names, options=("-2",), **form):
-        """For each frame, a dictionary of those fields that it has. "epa." may be left out of their names.
+        """For each frame, a dictionary of those fields that it has. PREFIX may be left out of their names.
 
         An expert item has the value "1"."""
-        foreign = ("_ws.", "frame.", "eth.", "ip.", "udp.", "vlan.")
-        full_names = [name if name.startswith(foreign) else f"epa.{name}" for name in names]
+        foreign = ("_ws.", "frame.", "eth.", "ip.", "udp.", "vlan.", "hart_ip.")
+        full_names = [name if name.startswith(foreign) else self.PREFIX + name for name in names]
         capture = self.capture(items, **form) if isinstance(items, list) else items
         rows = programs.fields(capture, *full_names, options=options)
         plain = {"True": "1", "False": "0"}

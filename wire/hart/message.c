@@ -1,5 +1,7 @@
 #include "wire/hart/message.h"
 
+#include <inttypes.h>
+
 enum { PREAMBLE = 0xFF, EXPANSION_SHIFT = 5, STATUS_SIZE = 2, NUMBER_SIZE = 2, NEWEST_VERSION = 2 };
 
 bool hart_decode_message(WireOctets octets, HartMessage *message)
@@ -59,6 +61,13 @@ size_t hart_message_size(WireOctets start)
     }
     size_t size = wire_get_be16(start.data + HART_LENGTH_OFFSET);
     return size >= HART_HEADER_SIZE && is_type(start.data[1]) ? size : SIZE_MAX;
+}
+
+WireText hart_address_text(HartAddress address)
+{
+    WireText out;
+    g_snprintf(out.text, sizeof out.text, address.is_long ? "%010" PRIx64 : "%" PRIu64, address.number);
+    return out;
 }
 
 static uint8_t check_of(const uint8_t *octets, size_t size)

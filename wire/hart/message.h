@@ -49,6 +49,9 @@ static inline HartAddress hart_long_address(const HartIdentity *identity)
     return (HartAddress){true, (uint64_t)(identity->device_type & 0x3FFF) << 24 | identity->device_id};
 }
 
+/* Ten hexadecimal digits, or a polling address in decimal. */
+WireText hart_address_text(HartAddress address);
+
 /* One command, asked or answered. */
 typedef struct {
     uint16_t number;

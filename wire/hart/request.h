@@ -41,6 +41,9 @@ typedef struct {
 /* False unless the message holds a sound answer. */
 bool hart_decode_report(const HartMessage *message, HartReport *report);
 
+/* The octets of the first such field in an answer; none if it has no such field. */
+WireOctets hart_find_value(const HartEntry *answer, const WireField *field);
+
 /* The answer of the worst class, looking inside lists too. */
 HartEntry hart_report_worst(const HartReport *report);
 

@@ -77,17 +77,6 @@ EpaSession *epa_session_join(Runner *runner, const BenchEpaSettings *settings, A
     return session;
 }
 
-/* Brings the engine up to the present, in which the station is powered, and returns that time. */
-static int64_t catch_up(EpaSession *session)
-{
-    Runner *runner = session->runner;
-    const Station *station = session->endpoint.station;
-    if (!station->powered) {
-        runner_run(runner, NEVER_NS, &station->powered);
-    }
-    return runner_now_ns(runner);
-}
-
 typedef struct {
     EpaReply *reply;
     bool done;
@@ -105,7 +94,7 @@ EpaOutcome epa_session_call(EpaSession *session, const Route *route, const EpaMe
                             EpaReply *reply)
 {
     Waiting waiting = {reply};
-    int64_t now_ns = catch_up(session);
+    int64_t now_ns = runner_catch_up(session->runner, session->endpoint.station);
     epa_client_call_message(&session->client, route, request, answered, &waiting, now_ns);
     engine_wake(session->endpoint.station, now_ns);
     runner_run(session->runner, NEVER_NS, &waiting.done);
@@ -117,7 +106,7 @@ EpaOutcome epa_session_call(EpaSession *session, const Route *route, const EpaMe
 
 static void queue(EpaSession *session, const Route *route, WireOctets pdu, uint64_t cookie)
 {
-    int64_t now_ns = catch_up(session);
+    int64_t now_ns = runner_catch_up(session->runner, session->endpoint.station);
     session->done = false;
     epa_queue_pdu(&session->endpoint, route, pdu, cookie, now_ns);
     engine_wake(session->endpoint.station, now_ns);
@@ -146,7 +135,5 @@ void epa_session_post(EpaSession *session, const Route *route, WireOctets pdu)
 
 bool epa_session_wait(EpaSession *session, int64_t duration_ns, const bool *stop)
 {
-    int64_t now_ns = catch_up(session);
-    engine_wake(session->endpoint.station, now_ns);
-    return runner_run(session->runner, duration_ns == NEVER_NS ? NEVER_NS : now_ns + duration_ns, stop);
+    return runner_wait(session->runner, session->endpoint.station, duration_ns, stop);
 }

@@ -22,7 +22,8 @@ static void hear(void *context, const EpaArrival *arrival, int64_t now_ns G_GNUC
     bool announced =
         message->service == EPA_ACTIVE_NOTIFICATION && search->everyone &&
         ((route->source.ip >= search->first && route->source.ip <= search->last) ||
-         epa_may_answer(&(Route){.destination = search->tool->target, .carrier = route->carrier}, route));
+         epa_may_answer(&(Route){.destination = search->tool->reach.target, .carrier = route->carrier},
+                        route));
     if (arrival->result != EPA_DECODED ||
         !(attributes || announced || (message->service == EPA_ONLINE_REPLY && to_us)) ||
         g_tree_nnodes(search->found) >= MAX_FOUND) {
@@ -34,7 +35,7 @@ static void hear(void *context, const EpaArrival *arrival, int64_t now_ns G_GNUC
         (route->carrier == CARRIER_UDP ? wire_ip_text(route->source.ip) : wire_mac_text(route->source.mac))
             .text);
     message_add_identity(message, device);
-    if (search->tool->options->interface) {
+    if (search->tool->reach.options->interface) {
         result_text(device, "mac", wire_mac_text(route->source.mac).text);
     }
     g_tree_replace(search->found, g_strdup_printf("%08x %s", route->source.ip, message->device_id), device);
@@ -56,13 +57,14 @@ static void ask(Search *search, const EpaMessage *query)
         const EpaMessage attributes = {EPA_GET_DEVICE_ATTRIBUTE, .dst_ip = (uint32_t)ip};
         Route route = tool_route(tool, query->service);
         route.destination.ip = (uint32_t)ip;
-        epa_client_call_message(&session->client, &route, query, ignore_answer, NULL, tool->runner->now_ns);
+        epa_client_call_message(&session->client, &route, query, ignore_answer, NULL,
+                                tool->reach.runner->now_ns);
         if (search->everyone) {
             epa_client_call_message(&session->client, &route, &attributes, ignore_answer, NULL,
-                                    tool->runner->now_ns);
+                                    tool->reach.runner->now_ns);
         }
     }
-    epa_session_wait(session, tool->timeout_ns, NULL);
+    epa_session_wait(session, tool->reach.timeout_ns, NULL);
 }
 
 static gboolean list_device(void *key G_GNUC_UNUSED, void *device, void *list)
@@ -76,7 +78,7 @@ static void print_found(const Search *search)
     g_autoptr(JsonObject) result = json_object_new();
     JsonArray *devices = result_list(result, "devices");
     g_tree_foreach(search->found, list_device, devices);
-    if (search->tool->options->json) {
+    if (search->tool->reach.options->json) {
         result_print_json(result);
         return;
     }
@@ -114,9 +116,9 @@ static bool set_range(Search *search, const char *prefix_text, GError **error)
         return false;
     }
     uint32_t hosts = (UINT32_C(1) << (32 - prefix)) - 1;
-    search->first = (search->tool->target.ip & ~hosts) + (hosts > 1);
-    search->last = (search->tool->target.ip | hosts) - (hosts > 1);
-    search->tool->target.ip = search->first;
+    search->first = (search->tool->reach.target.ip & ~hosts) + (hosts > 1);
+    search->last = (search->tool->reach.target.ip | hosts) - (hosts > 1);
+    search->tool->reach.target.ip = search->first;
     return true;
 }
 
@@ -144,9 +146,10 @@ static ExitStatus discover(const Command *command, char **arguments, GError **er
     if (!words) {
         return EXIT_BAD_INPUT;
     }
-    if ((!words[0] && !options.interface && !options.source) || (tag && block) || (element && !block)) {
+    if ((!words[0] && !options.reach.interface && !options.reach.source) || (tag && block) ||
+        (element && !block)) {
         command_misused(command, error,
-                        words[0] || options.interface || options.source
+                        words[0] || options.reach.interface || options.reach.source
                             ? "give --tag, or --block with or without --element"
                             : "say where to look: an ADDRESS, or -i IFACE");
         return EXIT_BAD_INPUT;
@@ -160,7 +163,7 @@ static ExitStatus discover(const Command *command, char **arguments, GError **er
     if (!tool || !set_range(&search, where[1], error)) {
         return EXIT_BAD_INPUT;
     }
-    tool->timeout_ns = options.timeout ? tool->timeout_ns : DEFAULT_WAIT_NS;
+    tool->reach.timeout_ns = options.reach.timeout ? tool->reach.timeout_ns : DEFAULT_WAIT_NS;
     if (!tool_connect(tool, error) || !tool_open_ears(tool, error)) {
         return EXIT_IO;
     }
@@ -169,7 +172,7 @@ static ExitStatus discover(const Command *command, char **arguments, GError **er
     ask(&search, &query);
     print_found(&search);
     if (g_tree_nnodes(found) == 0) {
-        fail(error, EXIT_IO, "no device answered within %s", wire_duration_text(tool->timeout_ns).text);
+        fail(error, EXIT_IO, "no device answered within %s", wire_duration_text(tool->reach.timeout_ns).text);
     }
     return EXIT_DONE;
 }

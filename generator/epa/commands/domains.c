@@ -38,14 +38,14 @@ static ExitStatus transfer_domain(Tool *tool, const EpaMessage *first, OutputFil
     if (file && !output_file_commit(file, error)) {
         return EXIT_IO;
     }
-    g_autoptr(JsonObject) result = tool_result(tool);
+    g_autoptr(JsonObject) result = reach_result(&tool->reach);
     result_count(result, "app", first->dst_app);
     result_count(result, "object", first->dst_object);
     result_count(result, "octets", transfer.done);
     result_count(result, "segments", transfer.request.data_number + 1U);
     result_text(result, "sha256", g_checksum_get_string(digest));
-    return tool_print(tool, result, "%sed %zu octets, SHA-256 %s", verb, transfer.done,
-                      g_checksum_get_string(digest));
+    return reach_print(&tool->reach, result, "%sed %zu octets, SHA-256 %s", verb, transfer.done,
+                       g_checksum_get_string(digest));
 }
 
 static ExitStatus transfer(const Command *command, char **arguments, GError **error)

@@ -31,15 +31,16 @@ static void hear(void *context, const EpaArrival *arrival, int64_t now_ns)
     Tool *tool = watch->tool;
     const EpaMessage *report = &arrival->message;
     bool from_target =
-        tool->target.ip
-            ? epa_may_answer(&(Route){.destination = tool->target, .carrier = CARRIER_UDP}, &arrival->route)
-            : tool->target.mac == arrival->route.source.mac;
+        tool->reach.target.ip
+            ? epa_may_answer(&(Route){.destination = tool->reach.target, .carrier = CARRIER_UDP},
+                             &arrival->route)
+            : tool->reach.target.mac == arrival->route.source.mac;
     if (arrival->result != EPA_DECODED || report->service != EPA_EVENT_REPORT || !from_target ||
         (watch->only.id && (report->src_app != watch->only.app || report->src_object != watch->only.id)) ||
         !vigil_count(&watch->vigil)) {
         return;
     }
-    message_print(arrival, now_ns + tool->runner->pacer.system_offset_ns, tool->options->json);
+    message_print(arrival, now_ns + tool->reach.runner->pacer.system_offset_ns, tool->reach.options->json);
     if (watch->acknowledge && watch->open < MAX_OPEN_ACKNOWLEDGEMENTS) {
         EpaMessage request = {EPA_ACKNOWLEDGE_EVENT_REPORT, .dst_app = report->src_app,
                               .dst_object = report->src_object, .event_number = report->event_number};
@@ -59,11 +60,12 @@ static ExitStatus watch_reports(Watch *watch, GError **error)
     }
     session->hear = hear;
     session->context = watch;
-    terminal_note("listening for event reports from %s", tool_target_text(watch->tool).text);
-    bool kept = vigil_keep(&watch->vigil, watch->tool, "event reports", error);
+    terminal_note("listening for event reports from %s", reach_target_text(&watch->tool->reach).text);
+    bool kept = vigil_keep(&watch->vigil, &watch->tool->reach, watch->tool->session->endpoint.station,
+                           "event reports", error);
     session->hear = NULL;
     epa_session_wait(session, NEVER_NS, &watch->settled);
-    epa_client_clear(&session->client, watch->tool->runner->now_ns);
+    epa_client_clear(&session->client, watch->tool->reach.runner->now_ns);
     if (watch->failure) {
         g_propagate_error(kept ? error : NULL, watch->failure);
     }
@@ -76,11 +78,12 @@ static ExitStatus change_event(Tool *tool, EpaMessage *request, const char *done
     if (!tool_call(tool, request, &reply, error)) {
         return EXIT_REFUSED;
     }
-    g_autoptr(JsonObject) result = tool_result(tool);
+    g_autoptr(JsonObject) result = reach_result(&tool->reach);
     result_count(result, "app", request->dst_app);
     result_count(result, "object", request->dst_object);
     result_text(result, "done", done);
-    return tool_print(tool, result, "event %u/%u is %s", request->dst_app, request->dst_object, done);
+    return reach_print(&tool->reach, result, "event %u/%u is %s", request->dst_app, request->dst_object,
+                       done);
 }
 
 static ExitStatus events(const Command *command, char **arguments, GError **error)
@@ -112,7 +115,7 @@ static ExitStatus events(const Command *command, char **arguments, GError **erro
     g_autoptr(Tool) tool = watch.tool = words ? tool_new(&options, words[0], error) : NULL;
     if (!tool || (words[1] && !tool_resolve(tool, words[1], BENCH_EVENT, &watch.only, error)) ||
         !option_unsigned("--number", number_text, 0, UINT16_MAX, &number, error) ||
-        !vigil_prepare(&watch.vigil, tool, NEVER_NS, error) || !tool_connect(tool, error)) {
+        !vigil_prepare(&watch.vigil, &tool->reach, NEVER_NS, error) || !tool_connect(tool, error)) {
         return EXIT_BAD_INPUT;
     }
     EpaMessage request = {number_text ? EPA_ACKNOWLEDGE_EVENT_REPORT : EPA_REPORT_CONDITION_CHANGING,

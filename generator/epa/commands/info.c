@@ -88,18 +88,13 @@ static ExitStatus info(const Command *command, char **arguments, GError **error)
     if (!tool || !tool_connect(tool, error) || !tool_identify(tool, &walk.reply, error)) {
         return EXIT_IO;
     }
-    g_autoptr(JsonObject) result = tool_result(tool);
+    g_autoptr(JsonObject) result = reach_result(&tool->reach);
     message_add_identity(&walk.reply.arrival.message, result);
     /* Until it is configured, a device serves nothing but management. */
     if (*walk.reply.arrival.message.pd_tag && !read_base(&walk, result, error)) {
         return EXIT_IO;
     }
-    if (options.json) {
-        result_print_json(result);
-    } else {
-        result_print_outline(result, 0);
-    }
-    return EXIT_DONE;
+    return reach_print_outline(&tool->reach, result);
 }
 
 const Command info_command = {

@@ -18,7 +18,8 @@ static void watch(void *context, const Packet *packet, int64_t now_ns)
     if ((epa_arrive(&tool->session->endpoint, packet, &arrival) ||
          epa_arrive(&tool->session->endpoint, &turned, &arrival)) &&
         (!listener->only || arrival.message.service == listener->only->id) && vigil_count(&listener->vigil)) {
-        message_print(&arrival, now_ns + tool->runner->pacer.system_offset_ns, tool->options->json);
+        message_print(&arrival, now_ns + tool->reach.runner->pacer.system_offset_ns,
+                      tool->reach.options->json);
     }
 }
 
@@ -36,25 +37,25 @@ static ExitStatus listen_for_pdus(const Command *command, char **arguments, GErr
     };
     OPTION_TABLES(tables, entries);
     g_auto(GStrv) words = command_parse(command, arguments, tables, 0, 1, error);
-    if (words && !words[0] == !options.interface) {
+    if (words && !words[0] == !options.reach.interface) {
         command_misused(command, error, "say where to listen: one of this machine's addresses, or -i IFACE");
         return EXIT_BAD_INPUT;
     }
     g_autoptr(Tool) tool = listener.tool = words ? tool_new(&options, words[0], error) : NULL;
     if (!tool || (service && !(listener.only = epa_service_find(service, error))) ||
-        !vigil_prepare(&listener.vigil, tool, NEVER_NS, error)) {
+        !vigil_prepare(&listener.vigil, &tool->reach, NEVER_NS, error)) {
         return EXIT_BAD_INPUT;
     }
     if (words[0]) {
-        tool->own = (Address){.ip = tool->target.ip, .port = tool->settings.application_port};
+        tool->reach.own = (Address){.ip = tool->reach.target.ip, .port = tool->settings.application_port};
     }
     if (!tool_connect(tool, error) || !tool_open_ears(tool, error)) {
         return EXIT_IO;
     }
-    tool->runner->watch = watch;
-    tool->runner->watch_context = &listener;
-    terminal_note("listening on %s", words[0] ? words[0] : options.interface);
-    vigil_keep(&listener.vigil, tool, "messages", error);
+    tool->reach.runner->watch = watch;
+    tool->reach.runner->watch_context = &listener;
+    terminal_note("listening on %s", words[0] ? words[0] : options.reach.interface);
+    vigil_keep(&listener.vigil, &tool->reach, tool->session->endpoint.station, "messages", error);
     return EXIT_DONE;
 }
 

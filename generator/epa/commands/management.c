@@ -17,7 +17,7 @@ bool tool_parse_tag(const char *option, const char *text, EpaTag tag, GError **e
 bool tool_identify(Tool *tool, EpaReply *reply, GError **error)
 {
     Route route = tool_route(tool, EPA_GET_DEVICE_ATTRIBUTE);
-    EpaMessage request = {EPA_GET_DEVICE_ATTRIBUTE, .dst_ip = tool->target.ip};
+    EpaMessage request = {EPA_GET_DEVICE_ATTRIBUTE, .dst_ip = tool->reach.target.ip};
     if (epa_session_call(tool->session, &route, &request, reply) == EPA_ANSWERED) {
         return true;
     }
@@ -36,11 +36,11 @@ bool tool_identify(Tool *tool, EpaReply *reply, GError **error)
 static bool name_device(Tool *tool, const char *id, bool needs_tag, EpaMessage *request, GError **error)
 {
     EpaReply reply;
-    if (wire_ip_is_group(tool->target.ip) || wire_mac_is_group(tool->target.mac)) {
+    if (wire_ip_is_group(tool->reach.target.ip) || wire_mac_is_group(tool->reach.target.mac)) {
         return fail(error, EXIT_BAD_INPUT, "%s is a group, and this changes one device",
-                    tool_target_text(tool).text);
+                    reach_target_text(&tool->reach).text);
     }
-    request->dst_ip = tool->target.ip;
+    request->dst_ip = tool->reach.target.ip;
     if (!tool_parse_tag("--id", id, request->device_id, error) || !tool_connect(tool, error)) {
         return false;
     }
@@ -115,11 +115,11 @@ static ExitStatus configure(const Command *command, char **arguments, GError **e
         !tool_call(tool, &request, &reply, error)) {
         return EXIT_REFUSED;
     }
-    g_autoptr(JsonObject) result = tool_result(tool);
+    g_autoptr(JsonObject) result = reach_result(&tool->reach);
     message_add_identity(&request, result);
     json_object_remove_member(result, "duplicate_tag");
-    return tool_print(tool, result, "%s (%s) is configured as %s", tool_target_text(tool).text,
-                      request.device_id, request.pd_tag);
+    return reach_print(&tool->reach, result, "%s (%s) is configured as %s",
+                       reach_target_text(&tool->reach).text, request.device_id, request.pd_tag);
 }
 
 static ExitStatus reset(const Command *command, char **arguments, GError **error)
@@ -143,12 +143,12 @@ static ExitStatus reset(const Command *command, char **arguments, GError **error
     if (!tool || !name_device(tool, id, !tag, &request, error) || !tool_call(tool, &request, &reply, error)) {
         return EXIT_REFUSED;
     }
-    g_autoptr(JsonObject) result = tool_result(tool);
+    g_autoptr(JsonObject) result = reach_result(&tool->reach);
     result_text(result, "id", request.device_id);
     result_text(result, "former_tag", request.pd_tag);
     result_text(result, "state", "unconfigured");
-    return tool_print(tool, result, "%s (%s) is unconfigured", tool_target_text(tool).text,
-                      request.device_id);
+    return reach_print(&tool->reach, result, "%s (%s) is unconfigured", reach_target_text(&tool->reach).text,
+                       request.device_id);
 }
 
 const Command configure_command = {

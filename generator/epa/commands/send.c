@@ -62,28 +62,28 @@ static bool take_raw(const char *text, GByteArray *pdu, GError **error)
 static ExitStatus post(Tool *tool, const Route *route, WireOctets pdu, GError **error)
 {
     epa_session_post(tool->session, route, pdu);
-    if (tool->session->endpoint.station->counts[COUNT_DROPPED_UNRESOLVED] || tool->runner->port->send_drops ||
-        pacer_interrupted()) {
-        fail(error, EXIT_IO, "the message could not be sent to %s", tool_target_text(tool).text);
+    if (tool->session->endpoint.station->counts[COUNT_DROPPED_UNRESOLVED] ||
+        tool->reach.runner->port->send_drops || pacer_interrupted()) {
+        fail(error, EXIT_IO, "the message could not be sent to %s", reach_target_text(&tool->reach).text);
         return EXIT_IO;
     }
-    g_autoptr(JsonObject) result = tool_result(tool);
+    g_autoptr(JsonObject) result = reach_result(&tool->reach);
     result_octets(result, "sent", pdu);
-    return tool_print(tool, result, "sent %s", json_object_get_string_member(result, "sent"));
+    return reach_print(&tool->reach, result, "sent %s", json_object_get_string_member(result, "sent"));
 }
 
 static ExitStatus exchange(Tool *tool, const Route *route, WireOctets pdu, GError **error)
 {
     EpaReply reply = {EPA_TIMED_OUT};
-    for (unsigned tries = 0; tries <= tool->retries && reply.outcome == EPA_TIMED_OUT; tries++) {
+    for (unsigned tries = 0; tries <= tool->reach.retries && reply.outcome == EPA_TIMED_OUT; tries++) {
         epa_session_exchange(tool->session, route, pdu, tool->session->client.max_response_ns, &reply);
     }
     if (reply.outcome != EPA_ANSWERED && reply.outcome != EPA_REFUSED) {
         tool_fail(tool, pdu.data[0] & EPA_SERVICE_MASK, &reply, error);
         return EXIT_IO;
     }
-    message_print(&reply.arrival, tool->runner->now_ns + tool->runner->pacer.system_offset_ns,
-                  tool->options->json);
+    message_print(&reply.arrival, tool->reach.runner->now_ns + tool->reach.runner->pacer.system_offset_ns,
+                  tool->reach.options->json);
     return reply.outcome == EPA_ANSWERED && reply.arrival.result == EPA_DECODED ? EXIT_DONE : EXIT_REFUSED;
 }
 

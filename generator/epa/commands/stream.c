@@ -42,7 +42,7 @@ static void hear(void *context, const EpaArrival *arrival, int64_t now_ns)
 static ExitStatus print_summary(const Receiver *receiver)
 {
     const EpaReception *reception = &receiver->reception;
-    g_autoptr(JsonObject) result = tool_result(receiver->tool);
+    g_autoptr(JsonObject) result = reach_result(&receiver->tool->reach);
     result_count(result, "app", reception->app);
     result_count(result, "object", reception->object);
     result_count(result, "blocks", reception->received);
@@ -50,11 +50,11 @@ static ExitStatus print_summary(const Receiver *receiver)
     result_count(result, "lost", epa_reception_lost(reception));
     result_count(result, "out_of_order", receiver->out_of_order);
     result_duration(result, "jitter_ns", reception->jitter_ns);
-    return tool_print(receiver->tool, result,
-                      "%" PRIu64 " blocks, %" PRIu64 " octets, %" PRIu64 " lost, %" PRIu64
-                      " out of order, jitter %s",
-                      reception->received, receiver->octets, epa_reception_lost(reception),
-                      receiver->out_of_order, wire_duration_text(reception->jitter_ns).text);
+    return reach_print(&receiver->tool->reach, result,
+                       "%" PRIu64 " blocks, %" PRIu64 " octets, %" PRIu64 " lost, %" PRIu64
+                       " out of order, jitter %s",
+                       reception->received, receiver->octets, epa_reception_lost(reception),
+                       receiver->out_of_order, wire_duration_text(reception->jitter_ns).text);
 }
 
 static ExitStatus receive_stream(Receiver *receiver, EpaMessage *request, GError **error)
@@ -69,7 +69,7 @@ static ExitStatus receive_stream(Receiver *receiver, EpaMessage *request, GError
         return EXIT_REFUSED;
     }
     bool kept = tool_join(tool, reply.arrival.message.block.multicast_ip, error) &&
-                vigil_keep(&receiver->vigil, tool, "blocks", error);
+                vigil_keep(&receiver->vigil, &tool->reach, tool->session->endpoint.station, "blocks", error);
     /* However it ended, the device should not go on sending. */
     tool->session->hear = NULL;
     pacer_forget_interrupt();
@@ -105,7 +105,7 @@ static ExitStatus stream(const Command *command, char **arguments, GError **erro
     BenchEpaPlace place;
     int64_t heartbeat_ns = 0;
     if (!tool || !tool_resolve(tool, words[1], BENCH_STREAM, &place, error) ||
-        !vigil_prepare(&receiver.vigil, tool, tool->timeout_ns, error) ||
+        !vigil_prepare(&receiver.vigil, &tool->reach, tool->reach.timeout_ns, error) ||
         !option_duration("--heartbeat", heartbeat, NS_PER_MS, &heartbeat_ns, error)) {
         return EXIT_BAD_INPUT;
     }

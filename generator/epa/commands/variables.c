@@ -87,7 +87,7 @@ static EpaMessage request_for(const BenchEpaPlace *place, bool writing)
 
 static JsonObject *describe(const Access *access, WireOctets data)
 {
-    JsonObject *result = tool_result(access->tool);
+    JsonObject *result = reach_result(&access->tool->reach);
     json_object_set_boolean_member(result, "frt", access->place.frt);
     result_count(result, "app", access->place.app);
     result_count(result, "object", access->place.id);
@@ -122,7 +122,7 @@ static ExitStatus print_value(Access *access, WireOctets data, GError **error)
         wire_append_hex(text, data);
     }
     g_autoptr(JsonObject) result = describe(access, data);
-    return tool_print(access->tool, result, "%s", text->str);
+    return reach_print(&access->tool->reach, result, "%s", text->str);
 }
 
 static ExitStatus read_variable(const Command *command, char **arguments, GError **error)

@@ -176,8 +176,9 @@ static void check_stream(Probe *probe, unsigned object G_GNUC_UNUSED)
     }
     /* R1 */
     if (tool_join(probe->tool, answer->block.multicast_ip, NULL)) {
-        probe_expect(probe, probe_await(probe, &probe->blocks, 1, probe->tool->timeout_ns),
-                     "no block came within %s of opening", wire_duration_text(probe->tool->timeout_ns).text);
+        probe_expect(probe, probe_await(probe, &probe->blocks, 1, probe->tool->reach.timeout_ns),
+                     "no block came within %s of opening",
+                     wire_duration_text(probe->tool->reach.timeout_ns).text);
     }
     /* R8, then R2 */
     if (probe_demand(probe, as(request, EPA_BLOCK_CLOSE), "closing")) {

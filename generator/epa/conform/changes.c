@@ -250,7 +250,7 @@ static void check_configure(Probe *probe, unsigned object G_GNUC_UNUSED)
                              answer->annunciation_interval_ms == wanted->annunciation_interval_ms),
                  "its tag or its annunciation interval is not the one configured");
     if (hears &&
-        probe_expect(probe, probe_await(probe, &probe->queries, queries + 1, probe->tool->timeout_ns),
+        probe_expect(probe, probe_await(probe, &probe->queries, queries + 1, probe->tool->reach.timeout_ns),
                      "it sends no EM_DetectingDevice for its new tag")) {
         probe_expect(probe, probe->announcement.status == EPA_CONFIGURED,
                      "it does not announce that it is configured");

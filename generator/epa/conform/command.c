@@ -22,7 +22,7 @@ static const Check rules[RULE_COUNT] = {
 
 static Outcome begin(Report *report, const Probe *probe, const Check *check)
 {
-    ReportCase *test = report_case(report, tool_target_text(probe->tool).text, check->name);
+    ReportCase *test = report_case(report, reach_target_text(&probe->tool->reach).text, check->name);
     test->clause = check->clause;
     return (Outcome){test};
 }
@@ -93,7 +93,7 @@ static bool examine(Report *report, Probe *probe, bool allow_changes, GError **e
 static bool read_options(const Command *command, const Options *options, Probe *probe, BenchEpaPlace *places,
                          GError **error)
 {
-    const Address *target = &probe->tool->target;
+    const Address *target = &probe->tool->reach.target;
     if (wire_ip_is_group(target->ip) || wire_mac_is_group(target->mac)) {
         return command_misused(command, error, "it takes the address of one device");
     }
@@ -140,13 +140,13 @@ static ExitStatus conform(const Command *command, char **arguments, GError **err
         return EXIT_BAD_INPUT;
     }
     g_autoptr(OutputFile) junit =
-        options.junit ? result_file_open(options.junit, NULL, options.tool.bench, error) : NULL;
+        options.junit ? result_file_open(options.junit, NULL, options.tool.reach.bench, error) : NULL;
     g_autoptr(Report) report = report_new("epagen conform", "checks");
     if (*error || !tool_connect(tool, error) || !tool_open_ears(tool, error) ||
         !examine(report, probe, options.allow_changes, error)) {
         return EXIT_IO;
     }
-    return result_file_report(report, junit, options.tool.json, true, error);
+    return result_file_report(report, junit, options.tool.reach.json, true, error);
 }
 
 const Command conform_command = {

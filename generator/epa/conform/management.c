@@ -78,7 +78,7 @@ static void check_own_tag(Probe *probe, unsigned object G_GNUC_UNUSED)
     } else if (!reply) {
         probe_fail(probe, "no usable reply to a query for its tag '%s'", identity->pd_tag);
     } else {
-        uint32_t ip = probe->tool->target.ip;
+        uint32_t ip = probe->tool->reach.target.ip;
         probe_expect(probe,
                      strcmp(reply->device_id, identity->device_id) == 0 &&
                          strcmp(reply->pd_tag, identity->pd_tag) == 0,

@@ -139,7 +139,7 @@ static void hear(void *context, const EpaArrival *arrival, int64_t now_ns)
 {
     Probe *probe = context;
     const EpaMessage *message = &arrival->message;
-    const Address *target = &probe->tool->target;
+    const Address *target = &probe->tool->reach.target;
     const Address *source = &arrival->route.source;
     if ((target->ip ? source->ip != target->ip : source->mac != target->mac) ||
         arrival->result == EPA_NO_HEADER) {
@@ -171,7 +171,7 @@ void probe_start(Probe *probe)
 
 bool probe_await(Probe *probe, const unsigned *counter, unsigned count, int64_t duration_ns)
 {
-    Runner *runner = probe->tool->runner;
+    Runner *runner = probe->tool->reach.runner;
     int64_t end_ns = runner_now_ns(runner) + duration_ns;
     while (*counter < count && runner->now_ns < end_ns && !probe_interrupted(probe)) {
         probe->news = false;
@@ -186,12 +186,12 @@ static void send_try(Probe *probe, EpaMessage *request)
     Tool *tool = probe->tool;
     uint8_t pdu[EPA_MAX_PDU_SIZE];
     request->message_id = epa_next_message_id(&tool->session->endpoint);
-    request->dst_ip = tool->target.ip ? tool->target.ip : probe->identity.device_ip;
+    request->dst_ip = tool->reach.target.ip ? tool->reach.target.ip : probe->identity.device_ip;
     probe->first_awaited = probe->awaited++ ? probe->first_awaited : request->message_id;
-    probe->sent[request->message_id] = (Sent){request->service, .sent_ns = runner_now_ns(tool->runner)};
+    probe->sent[request->message_id] = (Sent){request->service, .sent_ns = runner_now_ns(tool->reach.runner)};
     Route route = tool_route(tool, request->service);
     epa_queue_pdu(&tool->session->endpoint, &route, (WireOctets){pdu, epa_encode(request, pdu)}, 0,
-                  tool->runner->now_ns);
+                  tool->reach.runner->now_ns);
 }
 
 bool probe_interrupted(Probe *probe)
@@ -204,7 +204,7 @@ bool probe_interrupted(Probe *probe)
 /* A signal waits until the check is over, since half a change is worse than a whole one. */
 static void await_reply(Probe *probe, int64_t duration_ns)
 {
-    Runner *runner = probe->tool->runner;
+    Runner *runner = probe->tool->reach.runner;
     for (int64_t end_ns = runner_now_ns(runner) + duration_ns; !probe->replied && runner->now_ns < end_ns;) {
         probe_interrupted(probe);
         epa_session_wait(probe->tool->session, end_ns - runner->now_ns, &probe->replied);
@@ -220,7 +220,7 @@ static const EpaMessage *exchange(Probe *probe, EpaMessage *request, unsigned tr
         probe->replied = false;
         epa_session_wait(tool->session, 0, NULL);
         send_try(probe, request);
-        await_reply(probe, tool->timeout_ns / tries);
+        await_reply(probe, tool->reach.timeout_ns / tries);
     }
     probe->awaited = 0;
     return probe->reply.outcome == EPA_ANSWERED ? &probe->reply.arrival.message : NULL;
@@ -231,9 +231,10 @@ const EpaMessage *probe_ask(Probe *probe, EpaMessage request)
     unsigned service = request.service;
     bool repeatable = service != EPA_DOMAIN_DOWNLOAD && service != EPA_DOMAIN_UPLOAD &&
                       service != EPA_BLOCK_OPEN && service != EPA_BLOCK_CLOSE;
-    const EpaMessage *answer = probe->silences[service] < MAX_SILENCES
-                                   ? exchange(probe, &request, repeatable ? probe->tool->retries + 1 : 1)
-                                   : NULL;
+    const EpaMessage *answer =
+        probe->silences[service] < MAX_SILENCES
+            ? exchange(probe, &request, repeatable ? probe->tool->reach.retries + 1 : 1)
+            : NULL;
     probe->silences[service] = answer ? 0 : probe->silences[service] + 1;
     if (!answer) {
         probe_skip(probe, "no usable answer to %s", epa_service(service)->name);
@@ -254,13 +255,14 @@ const EpaMessage *probe_query(Probe *probe, EpaMessage query, bool reply_is_due)
 {
     query.service = EPA_DETECTING_DEVICE;
     if (reply_is_due) {
-        return exchange(probe, &query, probe->tool->retries + 1);
+        return exchange(probe, &query, probe->tool->reach.retries + 1);
     }
     /* A reply would come before the answer to a later request, so that ends the wait. */
     send_try(probe, &query);
     const Sent *sent = &probe->sent[query.message_id];
     probe_ask(probe, (EpaMessage){EPA_GET_DEVICE_ATTRIBUTE});
-    epa_session_wait(probe->tool->session, MIN(probe->slowest_ns, probe->tool->timeout_ns), &sent->answered);
+    epa_session_wait(probe->tool->session, MIN(probe->slowest_ns, probe->tool->reach.timeout_ns),
+                     &sent->answered);
     return sent->answered ? &probe->reply.arrival.message : NULL;
 }
 
@@ -279,7 +281,7 @@ void probe_finish(Probe *probe)
         if (!sent->service || !epa_service(sent->service)->confirmed) {
             continue;
         }
-        int64_t left_ns = sent->sent_ns + tool->timeout_ns - runner_now_ns(tool->runner);
+        int64_t left_ns = sent->sent_ns + tool->reach.timeout_ns - runner_now_ns(tool->reach.runner);
         if (!sent->answered && left_ns > 0) {
             epa_session_wait(tool->session, left_ns, &sent->answered);
         }
@@ -290,7 +292,7 @@ void probe_finish(Probe *probe)
         if (lost[service]) {
             fail_outcome(&probe->rules[RULE_ANSWERED], "%u of %u %s requests got no answer within %s",
                          lost[service], asked[service], epa_service(service)->name,
-                         wire_duration_text(tool->timeout_ns).text);
+                         wire_duration_text(tool->reach.timeout_ns).text);
         }
     }
     probe->current = &probe->rules[RULE_RESPONSE_TIME];

@@ -1,8 +1,7 @@
 #include "generator/epa/verify/live.h"
 
+#include "generator/captures/servers.h"
 #include "generator/epa/verify/compare.h"
-
-enum { MAX_SERVERS = 20000, LISTED_SERVERS = 10, LOOPBACK_NET = 127 };
 
 typedef struct {
     const Verification *verification;
@@ -13,102 +12,31 @@ typedef struct {
     int64_t origin_ns; /* where the capture's first frame lies on the runner's clock */
 } Live;
 
-static bool is_device(const Address *device, const Route *route, const Address *address)
-{
-    return route->carrier == CARRIER_UDP ? address->ip == device->ip : address->mac == device->mac;
-}
-
-static void add_server(GArray *servers, const Route *route)
-{
-    for (Address *server = (Address *)servers->data;
-         server && server < (Address *)servers->data + servers->len; server++) {
-        if (is_device(server, route, &route->source) || (!server->ip && server->mac == route->source.mac)) {
-            server->ip = server->ip ? server->ip : route->source.ip;
-            return;
-        }
-    }
-    if (servers->len < MAX_SERVERS) {
-        g_array_append_val(servers, route->source);
-    }
-}
-
 static GArray *list_servers(const Live *live, GError **error)
 {
     GArray *servers = g_array_new(FALSE, FALSE, sizeof(Address));
     g_autoptr(EpaLedger) ledger = epa_ledger_new(live->verification->track, &live->tool->settings);
     for (EpaEntry *entry; (entry = epa_ledger_next(ledger, error)); epa_entry_unref(entry)) {
         for (guint i = 0; i < entry->answers->len; i++) {
-            add_server(servers, &((const EpaSeen *)entry->answers->pdata[i])->arrival.route);
+            servers_add(servers, &((const EpaSeen *)entry->answers->pdata[i])->arrival.route);
         }
     }
     return servers;
 }
 
-/* A bench that runs with --loopback is at 127.b.c.d. */
-static bool is_loopback_twin(uint32_t recorded, uint32_t live)
-{
-    return recorded && live >> 24 == LOOPBACK_NET && (recorded ^ live) << 8 == 0;
-}
-
-static bool stands_for(const Live *live, const Address *server, const Address *named)
-{
-    const AddressMap *map = live->verification->map;
-    const Address *target = &live->tool->target;
-    if (live->verification->device) {
-        return named->ip ? server->ip == named->ip : server->mac == named->mac;
-    }
-    return target->ip
-               ? address_map_ip(map, server->ip) == target->ip || is_loopback_twin(server->ip, target->ip)
-               : address_map_mac(map, server->mac) == target->mac;
-}
-
-static bool fail_to_choose(const Live *live, const GArray *servers, GError **error)
-{
-    const char *name = reader_name(track_reader(live->verification->track));
-    g_autoptr(GString) list = g_string_new(NULL);
-    for (guint i = 0; i < MIN(servers->len, LISTED_SERVERS); i++) {
-        const Address *server = &g_array_index(servers, Address, i);
-        g_string_append_printf(list, "%s%s", i ? ", " : "",
-                               (server->ip ? wire_ip_text(server->ip) : wire_mac_text(server->mac)).text);
-    }
-    return fail(error, EXIT_BAD_INPUT, "%s: say with --device which of its devices %s stands for: %s%s", name,
-                tool_target_text(live->tool).text, list->str, servers->len > LISTED_SERVERS ? ", ..." : "");
-}
-
 /* False without an error if nobody answers in the capture. */
 static bool choose_device(Live *live, GError **error)
 {
-    const char *device = live->verification->device;
-    Address named = {0};
-    if (device && !wire_parse_mac(device, &named.mac, NULL) &&
-        !option_ip("--device", device, &named.ip, error)) {
-        return false;
-    }
     g_autoptr(GArray) servers = list_servers(live, error);
-    if (*error || servers->len == 0) {
-        return false;
-    }
-    guint at = 0;
-    while (at < servers->len && !stands_for(live, &g_array_index(servers, Address, at), &named)) {
-        at++;
-    }
-    if (at == servers->len && (device || servers->len > 1)) {
-        return fail_to_choose(live, servers, error);
-    }
-    live->recorded = g_array_index(servers, Address, at % servers->len);
-    uint32_t ip = live->tool->target.ip;
-    if (ip && live->recorded.ip) {
-        address_map_add_ip(live->verification->map, live->recorded.ip, ip,
-                           is_loopback_twin(live->recorded.ip, ip) ? 8 : 32);
-    }
-    return true;
+    return !*error && servers->len > 0 &&
+           servers_choose(live->verification, &live->tool->reach, servers, &live->recorded, error);
 }
 
 static const EpaSeen *answer_of_device(const Live *live, const EpaEntry *entry)
 {
     for (guint i = 0; i < entry->answers->len; i++) {
         const EpaSeen *answer = entry->answers->pdata[i];
-        if (is_device(&live->recorded, &answer->arrival.route, &answer->arrival.route.source)) {
+        if (server_is_at(&live->recorded, &answer->arrival.route, &answer->arrival.route.source)) {
             return answer;
         }
     }
@@ -117,7 +45,7 @@ static const EpaSeen *answer_of_device(const Live *live, const EpaEntry *entry)
 
 static void keep_pace(Live *live, int64_t time_ns)
 {
-    int64_t now_ns = runner_now_ns(live->tool->runner);
+    int64_t now_ns = runner_now_ns(live->tool->reach.runner);
     live->origin_ns = live->has_started ? live->origin_ns : now_ns - time_ns;
     live->has_started = true;
     if (live->verification->paced && live->origin_ns + time_ns > now_ns) {
@@ -130,7 +58,7 @@ static void ask(Tool *tool, const Route *route, WireOctets pdu, EpaReply *reply)
 {
     *reply = (EpaReply){EPA_TIMED_OUT};
     EpaOutcome best = EPA_TIMED_OUT;
-    for (unsigned tries = 0; tries <= tool->retries && !pacer_interrupted(); tries++) {
+    for (unsigned tries = 0; tries <= tool->reach.retries && !pacer_interrupted(); tries++) {
         EpaOutcome outcome =
             epa_session_exchange(tool->session, route, pdu, tool->session->client.max_response_ns, reply);
         best = outcome <= EPA_REFUSED ? outcome : best;
@@ -147,8 +75,8 @@ static bool play_entry(Live *live, EpaEntry *entry, GError **error)
     EpaSeen *request = entry->request;
     const EpaArrival *arrival = &request->arrival;
     bool confirmed = epa_awaits_answer(arrival->pdu);
-    EpaResult result = {entry, tool->device, answer_of_device(live, entry)};
-    bool addressed = is_device(&live->recorded, &arrival->route, &arrival->route.destination) &&
+    EpaResult result = {entry, tool->reach.device, answer_of_device(live, entry)};
+    bool addressed = server_is_at(&live->recorded, &arrival->route, &arrival->route.destination) &&
                      (confirmed || arrival->message.service == EPA_BLOCK_HEARTBEAT);
     if (entry->repeat || !(result.recorded || addressed) || arrival->pdu.size > EPA_MAX_PDU_SIZE) {
         return true;
@@ -181,12 +109,12 @@ static bool play_entry(Live *live, EpaEntry *entry, GError **error)
 bool epa_verify_live(const Verification *verification, GError **error)
 {
     g_autoptr(Tool) tool = tool_new(verification->options, verification->address, error);
-    if (tool && (wire_ip_is_group(tool->target.ip) || wire_mac_is_group(tool->target.mac))) {
+    if (tool && (wire_ip_is_group(tool->reach.target.ip) || wire_mac_is_group(tool->reach.target.mac))) {
         return fail(error, EXIT_BAD_INPUT, "%s: verify takes the address of one device",
                     verification->address);
     }
     g_autoptr(EpaComparer) comparer =
-        tool ? epa_comparer_new(verification->report, tool->bench, verification->ignored, error) : NULL;
+        tool ? epa_comparer_new(verification->report, tool->reach.bench, verification->ignored, error) : NULL;
     Live live = {verification, tool, comparer};
     if (!comparer || !choose_device(&live, error) || !track_rewind(verification->track, error) ||
         !tool_connect(tool, error)) {

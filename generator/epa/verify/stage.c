@@ -1,10 +1,8 @@
 #include "generator/epa/verify/stage.h"
 
+#include "generator/captures/verification.h"
 #include "generator/epa/client/client.h"
 #include "generator/protocol.h"
-
-/* A capture that begins this soon after a bench's own start is taken for a part of that bench's run. */
-#define SAME_RUN_NS (3600 * NS_PER_S)
 
 enum { MAX_AWAITED = 8192 };
 
@@ -44,15 +42,15 @@ static void silence_clients(Bench *bench)
         if (!model) {
             continue;
         }
-        BenchEpaStep *steps = (BenchEpaStep *)model->steps;
+        BenchEpaStep *steps = (BenchEpaStep *)model->script.steps;
         size_t kept = 0;
-        for (const BenchEpaStep *step = steps; step < steps + model->step_count; step++) {
+        for (const BenchEpaStep *step = steps; step < steps + model->script.count; step++) {
             if (step->kind >= BENCH_STEP_SET ||
                 (step->kind == BENCH_STEP_SEND && !is_from_client(step->pdu))) {
                 steps[kept++] = *step;
             }
         }
-        model->step_count = kept;
+        model->script.count = kept;
         model->acknowledges_events = false;
     }
 }
@@ -212,15 +210,6 @@ static void play_entry(Stage *stage, EpaEntry *entry)
     }
 }
 
-/* A run starts on a macrocycle boundary, and its devices speak within the first cycle. */
-static int64_t find_start_ns(const Bench *bench, int64_t first_ns)
-{
-    int64_t cycle_ns = MAX(bench->macrocycle_ns, 1);
-    int64_t own_ns = cycle_start_ns(bench->start_ns + cycle_ns - 1, cycle_ns);
-    return own_ns <= first_ns && first_ns - own_ns < SAME_RUN_NS ? own_ns
-                                                                 : cycle_start_ns(first_ns, cycle_ns);
-}
-
 bool epa_stage_play(const EpaStageSetup *setup, GError **error)
 {
     Bench *bench = setup->bench;
@@ -237,7 +226,7 @@ bool epa_stage_play(const EpaStageSetup *setup, GError **error)
     EpaEntry *entry = store && protocols_add_devices(stage.engine, bench, store, error)
                           ? epa_ledger_next(ledger, error)
                           : NULL;
-    stage.now_ns = find_start_ns(bench, track_first_ns(setup->track));
+    stage.now_ns = verification_start_ns(bench, track_first_ns(setup->track));
     engine_set_start(stage.engine, stage.now_ns);
     for (; entry; entry = epa_ledger_next(ledger, error)) {
         if (setup->map) {

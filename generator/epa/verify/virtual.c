@@ -28,10 +28,10 @@ static bool depends_on_chance(const Bench *bench)
 
 bool epa_verify_virtual(const Verification *verification, GError **error)
 {
-    g_autoptr(Bench) bench = bench_load(verification->options->bench, BENCH_WHOLE, error);
+    g_autoptr(Bench) bench = bench_load(verification->options->reach.bench, BENCH_WHOLE, error);
     EpaStageSetup setup = {verification->track, bench, verification->map, EPA_STAGE_PATIENCE_NS, compare};
-    if (!bench ||
-        !option_duration("--timeout", verification->options->timeout, NS_PER_MS, &setup.patience_ns, error)) {
+    if (!bench || !option_duration("--timeout", verification->options->reach.timeout, NS_PER_MS,
+                                   &setup.patience_ns, error)) {
         return false;
     }
     /* Such a fault draws for a script's requests too, even for those that it keeps out of the capture. Only

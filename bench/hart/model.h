@@ -1,0 +1,104 @@
+/* A HART field device as a bench describes it. With a script it is a host as well. */
+#ifndef BENCH_HART_MODEL_H
+#define BENCH_HART_MODEL_H
+
+#include "bench/script.h"
+#include "wire/hart/request.h"
+
+/* IEC 61158-6-20 5.3.38 sets the first; the second is ours. */
+#define BENCH_HART_MIN_PERIOD_NS (500 * NS_PER_MS)
+#define BENCH_HART_MAX_PERIOD_NS (3600 * NS_PER_S)
+#define BENCH_HART_MIN_INACTIVITY_NS (100 * NS_PER_MS)
+#define BENCH_HART_INACTIVITY_NS (30 * NS_PER_S)
+
+enum {
+    BENCH_HART_MAX_VARIABLES = 32,
+    BENCH_HART_MESSAGES = 3, /* that a device can publish */
+    BENCH_HART_MAX_SESSIONS = 256,
+    BENCH_HART_MAX_PEERS = 256,
+    BENCH_HART_MIN_PREAMBLES = 5,
+    BENCH_HART_MAX_PREAMBLES = 20,
+};
+
+typedef struct {
+    uint16_t port;
+} BenchHartSettings;
+
+/* All values are in `unit`. Its code is its index. */
+typedef struct {
+    const char *name;
+    uint8_t unit, classification, trim_points;
+    uint32_t serial;
+    double value;
+    const BenchSignal *signal;                     /* may be NULL */
+    double lower_limit, upper_limit, minimum_span; /* not numbers without a transducer */
+    double lower_range, upper_range;
+    double damping_s;
+} BenchHartVariable;
+
+/* One session of a script. */
+typedef struct {
+    uint32_t ip;
+    bool tcp;
+    HartMaster master;
+    uint8_t poll_address;
+} BenchHartPeer;
+
+/* A field that the answer must have, with these octets. */
+typedef struct {
+    const WireField *field;
+    WireOctets value;
+} BenchHartCheck;
+
+typedef struct {
+    BenchStep base;
+    size_t peer;
+    HartRequest request; /* an empty list closes the session */
+    const BenchHartCheck *checks;
+    size_t check_count;
+} BenchHartStep;
+
+typedef struct {
+    HartIdentity identity;
+    HartLabels labels;
+    uint8_t poll_address, response_preambles, alarm, transfer_function;
+    bool loop_enabled, write_protected;
+    const BenchHartVariable *variables;
+    size_t variable_count;
+    uint8_t assignment[HART_DYNAMIC_COUNT];
+    HartPublication publications[BENCH_HART_MESSAGES];
+    uint8_t specific_status[6];
+    int64_t malfunction_from_ns, malfunction_until_ns;
+    size_t max_sessions;
+    int64_t max_inactivity_ns;
+    uint16_t session_port; /* 0: UDP sessions stay on the port that they began on */
+    /* As a host */
+    int64_t max_response_ns, inactivity_ns;
+    unsigned retries;
+    BenchHartPeer *peers;
+    size_t peer_count;
+    BenchScript script; /* of BenchHartStep */
+} BenchHartDevice;
+
+static inline const BenchHartSettings *bench_hart_settings(const Bench *bench)
+{
+    return bench->settings[BENCH_HART];
+}
+
+/* NULL for a device of another protocol. */
+static inline const BenchHartDevice *bench_hart_device(const BenchDevice *device)
+{
+    return device->protocol == BENCH_HART ? device->details : NULL;
+}
+
+/* A variable's code from its name in `device` (may be NULL), from pv, loop_current and the like, or a number.
+ */
+bool bench_hart_find_variable(const BenchHartDevice *device, const char *text, uint8_t *code, GError **error);
+
+static inline bool bench_hart_can_publish(unsigned command)
+{
+    return (command >= HART_READ_PV && command <= HART_READ_DYNAMIC) || command == HART_READ_VARIABLES ||
+           command == HART_READ_STATUS;
+}
+
+#endif

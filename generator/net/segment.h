@@ -1,0 +1,42 @@
+/* TCP's header, which a CARRIER_SEGMENT packet has at the start of its payload. */
+#ifndef GENERATOR_NET_SEGMENT_H
+#define GENERATOR_NET_SEGMENT_H
+
+#include "generator/net/frame.h"
+
+enum { SEGMENT_FIN = 0x01, SEGMENT_SYN = 0x02, SEGMENT_RST = 0x04, SEGMENT_PSH = 0x08, SEGMENT_ACK = 0x10 };
+enum {
+    SEGMENT_HEADER_SIZE = 20,
+    MAX_SEGMENT_DATA = 1460,
+    MAX_SEGMENT_SIZE = SEGMENT_HEADER_SIZE + MAX_SEGMENT_DATA
+};
+
+typedef struct {
+    uint32_t sequence, acknowledged;
+    uint16_t window;
+    uint8_t flags;
+    WireOctets data;
+} Segment;
+
+/* The packet for a segment on a complete route. Its payload lies in `payload`. */
+Packet segment_build(Framer *framer, const Route *route, const Segment *segment,
+                     uint8_t payload[MAX_SEGMENT_SIZE]);
+
+/* Skips the options. The checksum goes unchecked, as in frame_parse(). */
+bool segment_parse(const Packet *packet, Segment *segment);
+
+/* How many sequence numbers it uses up. */
+static inline uint32_t segment_span(const Segment *segment)
+{
+    return (uint32_t)segment->data.size + !!(segment->flags & SEGMENT_SYN) + !!(segment->flags & SEGMENT_FIN);
+}
+
+/* What answers a segment for which there is no connection (RFC 9293 3.10.7.1). */
+static inline Segment segment_reset_for(const Segment *segment)
+{
+    return segment->flags & SEGMENT_ACK
+               ? (Segment){segment->acknowledged, .flags = SEGMENT_RST}
+               : (Segment){0, segment->sequence + segment_span(segment), .flags = SEGMENT_RST | SEGMENT_ACK};
+}
+
+#endif

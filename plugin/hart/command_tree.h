@@ -1,0 +1,17 @@
+/* Commands and their values, alone, extended, aggregated or in a Direct PDU. */
+#ifndef PLUGIN_HART_COMMAND_TREE_H
+#define PLUGIN_HART_COMMAND_TREE_H
+
+#include "plugin/hart/sighting.h"
+
+void hart_command_tree_register(const Protocol *protocol);
+
+/* Unless the frame is `whole`, that its data stops short is not reported again. */
+void hart_show_frame_command(HartSighting *sighting, const HartFrame *frame, bool whole);
+void hart_show_direct(HartSighting *sighting);
+void hart_show_session(const HartSighting *sighting);
+
+/* Octets that nothing explains, if there are any. */
+void hart_show_data(const HartSighting *sighting, const View *view, WireOctets octets);
+
+#endif

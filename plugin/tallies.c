@@ -1,0 +1,37 @@
+#include "plugin/tallies.h"
+
+enum { ROOT = 0 };
+
+const char tally_pairing_node[] = "Pairing problems";
+
+void tally_heading(stats_tree *tree, const char *heading)
+{
+    stats_tree_create_node(tree, heading, ROOT, STAT_DT_INT, true);
+}
+
+int tally_below(stats_tree *tree, const char *heading, const char *name)
+{
+    return tick_stat_node(tree, name, tick_stat_node(tree, heading, ROOT, true), true);
+}
+
+static const char *pairing_problem(const packet_info *pinfo, Match match)
+{
+    switch (match.role) {
+    case MATCH_RETRANSMISSION:
+        return "Retransmissions";
+    case MATCH_DUPLICATE:
+        return "Duplicate responses";
+    case MATCH_UNASKED:
+        return "Responses without a request";
+    default:
+        return pairing_unanswered(pinfo, match) ? "Requests without a response" : NULL;
+    }
+}
+
+void tally_pairing(stats_tree *tree, const packet_info *pinfo, Match match, const char *service)
+{
+    const char *problem = pairing_problem(pinfo, match);
+    if (problem) {
+        tick_stat_node(tree, service, tally_below(tree, tally_pairing_node, problem), false);
+    }
+}
