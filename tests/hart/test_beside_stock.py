@@ -54,8 +54,8 @@ class BesideStock(Case):
             for theirs in values(packet, "hart_ip"):
                 name = theirs.get("name")
                 # It reads requests with the responses' layouts, and takes Latin-1 for ASCII.
-                if name in ("hart_ip.pt.payload",
-                            "hart_ip.pt.rsp.data") or (".rsp." in name and not answers) or "\ufffd" in theirs.get("show"):
+                misread = (".rsp." in name and not answers) or "\ufffd" in theirs.get("show")
+                if misread or name in ("hart_ip.pt.payload", "hart_ip.pt.rsp.data"):
                     continue
                 start = int(theirs.get("pos"))
                 here = [field for field in ours if 0 <= start - int(field.get("pos")) < int(field.get("size"))]
@@ -71,8 +71,9 @@ class BesideStock(Case):
         self.assertEqual(shown(), shown(plugins=self.folder))
 
     def assertAllDecoded(self, capture):
-        suspect = ("_ws.malformed || data || hart.data && hart.message_id != 5 || hart.bad_checksum || hart.short_data || hart.out_of_range"
-                   " || hart.no_response || hart.no_request || (udp || tcp.len > 0) && !hart")
+        suspect = ("_ws.malformed || data || (hart.data && hart.message_id != 5) || hart.bad_checksum"
+                   " || hart.short_data || hart.out_of_range || hart.no_response || hart.no_request"
+                   " || ((udp || tcp.len > 0) && !hart)")
         self.assertEqual(fields(capture, "frame.number", where=suspect, options=["-2"]), [], capture.name)
 
     @needs_recordings
@@ -99,7 +100,8 @@ class BesideStock(Case):
     def test_the_stock_dissector_alone_reads_our_device(self):
         def stock(sample, command, *names):
             return tshark("-r", SAMPLES / sample, "-Y",
-                          f"hart_ip.message_type == 1 && hart_ip.pt.command == {command} && hart_ip.pt.response_code == 0",
+                          f"hart_ip.message_type == 1 && hart_ip.pt.command == {command}"
+                          " && hart_ip.pt.response_code == 0",
                           "-Tfields", *(f"-ehart_ip.pt.rsp.{name}" for name in names),
                           plugins=self.folder).stdout.split("\n")[0].split("\t")
         for command, shown in {
@@ -110,7 +112,7 @@ class BesideStock(Case):
             12: {"message": "CALIBRATED ON THE BENCH".ljust(32)},
             13: {"tag": "LT-204  ", "descriptor": "TANK 4".ljust(16), "day": "29", "month": "2", "year": "124"},
             14: {"upper_transducer_limit": "6", "minimum_span": "0.06"},
-            15: {"pv_upper_range_value": "6", "pv_upper_and_lower_range_values_units": "45"},
+            15: {"pv_upper_range_value": "6", "pv_upper_and_lower_range_values_units": "0x2d"},
             16: {"final_assembly_number": "0111eb"},
         }.items():
             self.assertEqual(dict(zip(shown, stock("hart-commands.pcap", command, *shown))), shown)

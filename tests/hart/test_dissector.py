@@ -179,7 +179,8 @@ class Commands(HartCase):
             (response(1, code=0x88),
              {"response_class": "3", "communication_error": "1", "communication_status.longitudinal_parity": "1"}),
         ])
-        bits = "malfunction configuration_changed cold_start more_status loop_current_fixed loop_current_saturated non_pv_out_of_limits pv_out_of_limits".split()
+        bits = ("malfunction configuration_changed cold_start more_status loop_current_fixed loop_current_saturated "
+                "non_pv_out_of_limits pv_out_of_limits").split()
         self.expect_each([(response(41, status=0x80 >> n), {f"device_status.{name}": str(int(name == bit))
                                                             for name in bits}) for n, bit in enumerate(bits)])
 
@@ -234,10 +235,8 @@ class Carriers(HartCase):
 
     def test_split_and_coalesced_messages_pair_in_either_pass(self):
         asking = message(0, 3, 1, frame(1)) + message(0, 4, 2, "0000 0002 00") + message(0, 3, 3, frame(16))
-        telling = message(1, 3, 1, frame(1, "0000 0c" + real(7), kind=6)) + message(1, 4, 2,
-                                                                                    "0000 0002 01 10") + message(1, 3,
-                                                                                                                 3,
-                                                                                                                 frame(16, "0000", kind=6))
+        telling = (message(1, 3, 1, frame(1, "0000 0c" + real(7), kind=6)) + message(1, 4, 2, "0000 0002 01 10")
+                   + message(1, 3, 3, frame(16, "0000", kind=6)))
         items = self.stream((0, asking[:1]), (0, asking[1:20]), (0, asking[20:]), (1, telling[:30]), (1, telling[30:]))
         for options, links in ((["-2"], [{"response_in": "4"}, {"response_in": "5,5"}]), ([], [{}, {}])):
             self.expect(list(zip(items, [

@@ -146,7 +146,8 @@ class Faults(HartCase):
 
     def test_faults_on_the_way(self):
         self.restart(TRANSMITTER
-                     + "    faults: [{kind: drop, service: 1}, {kind: duplicate, service: 2}, {kind: corrupt_length, service: 3},"
+                     + "    faults: [{kind: drop, service: 1}, {kind: duplicate, service: 2},"
+                     " {kind: corrupt_length, service: 3},"
                      " {kind: delay, by: 5ms, service: 7}, {kind: drop, direction: in, service: 19}]\n")
         answers = {number: self.exchange(message(0, 3, number, frame(number, "000001"))) for number in (1, 2, 3, 19, 7)}
         self.assertEqual({number: len(found) for number, found in answers.items()}, {1: 0, 2: 2, 3: 1, 19: 0, 7: 0})
@@ -233,7 +234,7 @@ class Segments(HartCase):
         stream = message(0, 0, 1, "01 00007530") + message(0, 2, 2) + message(0, 2, 3)
         self.assertEqual(self.push(ACK, stream[:5]), [])
         self.assertEqual(self.push(ACK, stream[5:25]), [(PSH | ACK, self.got, 1025, message(1, 0, 1, "01 00007530")),
-                                                       (PSH | ACK, self.got + 13, 1025, message(1, 2, 2))])
+                                                        (PSH | ACK, self.got + 13, 1025, message(1, 2, 2))])
         self.assertEqual(self.push(ACK, stream[25:]), [(PSH | ACK, self.got + 21, 1029, message(1, 2, 3))])
 
     def test_an_early_or_repeated_segment_is_only_acknowledged(self):

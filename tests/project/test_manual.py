@@ -57,7 +57,7 @@ class Manual(LiveCase):
 
     def test_hart(self):
         shown = self.run_page("docs/hart.md")
-        for text in ("[In write protect mode]", "long_tag: TT-202", '"pv_unit_name":"kPa"', "descriptor: PUMP INLET"):
+        for text in ("[In write protect mode]", "long_tag: TT-202", '"pv_unit_name":"kPa"', "max_lower_trim: 990"):
             self.assertIn(text, shown)
 
     def test_the_benches(self):
