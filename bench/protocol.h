@@ -6,8 +6,8 @@
 
 typedef struct {
     const char *name;        /* the value of `protocol`, and the top-level key of its settings */
-    const char *title; /* for people */
-const char *device_keys; /* beyond those that every device has */
+    const char *title;       /* for people */
+    const char *device_keys; /* beyond those that every device has */
     bool uses_ip;
     /* Returns the settings. `map` is NULL when the bench gives none. */
     void *(*read_settings)(BenchReader *reader, const BenchNode *map);

@@ -15,8 +15,8 @@ static const CommandGroup epa_commands = {
 static const CommandGroup other_protocols = {"Operate devices of other protocols", {&hart_tool_command}};
 static const CommandGroup support_commands = {"Set up", {&doctor_command}};
 
-static const CommandGroup *const top_groups[] = {&bench_commands, &epa_commands, &capture_commands,
-                                             &other_protocols, &support_commands, NULL};
+static const CommandGroup *const top_groups[] = {&bench_commands,  &epa_commands,     &capture_commands,
+                                                 &other_protocols, &support_commands, NULL};
 
 static const char *last_word(const Command *command)
 {

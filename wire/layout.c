@@ -206,7 +206,8 @@ WireResult wire_decode(const WireLayout *layout, WireOctets octets, void *record
 size_t wire_encode(const WireLayout *layout, const void *record, uint8_t *octets, size_t capacity)
 {
     size_t offset = 0;
-    for (const WireRow *row = layout->rows; row < layout->rows + layout->count; row++) {
+    for (size_t i = 0; i < layout->count; i++) {
+        const WireRow *row = &layout->rows[i];
         if (stored_size(row, record) > capacity - offset) {
             return SIZE_MAX;
         }

@@ -135,7 +135,7 @@ static bool parse_error(const char *text, int *code, GError **error)
 
 const BenchProtocol bench_epa_protocol = {
     .name = "epa",
-.title = "EPA",
+    .title = "EPA",
     .device_keys =
         "device_type device_version annunciation_interval redundancy time_sync max_response_time retries "
         "acknowledge_events blocks frt_variables publish subscribe local_links spare_links script",

@@ -119,7 +119,7 @@ static bool parse_service(const char *text, int *service, GError **error)
 
 const BenchProtocol bench_hart_protocol = {
     .name = "hart",
-.title = "HART",
+    .title = "HART",
     .device_keys =
         "device_type device_id manufacturer distributor device_revision software_revision "
         "hardware_revision profile short_tag long_tag descriptor message date final_assembly "

@@ -65,7 +65,8 @@ static const WireRow *answered_row(WireOctets list, const char *key)
     const WireRow *row =
         wire_keyword_equal(key, "device_status") ? wire_layout_find(&hart_direct_layout, key) : NULL;
     for (HartEntry entry; !row && hart_take_entry(&list, false, &entry);) {
-        row = hart_command(entry.number) ? wire_layout_find(&hart_command(entry.number)->response, key) : NULL;
+        row =
+            hart_command(entry.number) ? wire_layout_find(&hart_command(entry.number)->response, key) : NULL;
         row = !row && entry.number == HART_READ_VARIABLES ? wire_layout_find(&hart_slot_layout, key) : row;
     }
     return row;

@@ -155,7 +155,8 @@ bool option_unsigned(const char *option, const char *text, uint64_t min, uint64_
     return !text || name_option(wire_parse_unsigned(text, min, max, value, error), option, error);
 }
 
-bool option_uint16(const char *option, const char *text, uint64_t min, uint64_t max, uint16_t *value, GError **error)
+bool option_uint16(const char *option, const char *text, uint64_t min, uint64_t max, uint16_t *value,
+                   GError **error)
 {
     uint64_t number = *value;
     bool parsed = option_unsigned(option, text, min, max, &number, error);

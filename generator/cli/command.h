@@ -7,19 +7,19 @@
 typedef struct Command Command;
 typedef struct CommandGroup CommandGroup;
 struct Command {
-const char *name; /* below another command, with that one first: "hart read" */
+    const char *name;      /* below another command, with that one first: "hart read" */
     const char *arguments; /* "BENCH" */
     const char *summary;   /* one line for the list of commands */
     const char *details;   /* the end of --help, with an example */
     /* `arguments` starts with the command's name. Setting `error` is enough to fail: the caller reports it
      * and exits with its status, whatever is returned. */
     ExitStatus (*run)(const Command *command, char **arguments, GError **error);
- const CommandGroup *below; /* in place of `run`, for a command that has commands of its own */
+    const CommandGroup *below; /* in place of `run`, for a command that has commands of its own */
 };
 
 /* Commands that the help lists under one heading. */
 struct CommandGroup {
-const char *heading;
+    const char *heading;
     const Command *commands[16]; /* ends with NULL */
 };
 
@@ -37,7 +37,8 @@ bool command_misused(const Command *command, GError **error, const char *format,
 bool option_duration(const char *option, const char *text, int64_t min_ns, int64_t *value_ns, GError **error);
 bool option_unsigned(const char *option, const char *text, uint64_t min, uint64_t max, uint64_t *value,
                      GError **error);
-bool option_uint16(const char *option, const char *text, uint64_t min, uint64_t max, uint16_t *value, GError **error);
+bool option_uint16(const char *option, const char *text, uint64_t min, uint64_t max, uint16_t *value,
+                   GError **error);
 bool option_ip(const char *option, const char *text, uint32_t *ip, GError **error);
 
 /* Frees the text that parsing stored through the tables. */

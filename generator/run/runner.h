@@ -44,8 +44,9 @@ void runner_start(Runner *runner, int64_t virtual_start_ns, int64_t cycle_ns);
  * true, a signal came, or the capture failed. */
 bool runner_run(Runner *runner, int64_t until_ns, const bool *stop);
 
-/* For a tool's station. The first brings the engine up to the present, in which the station is powered, and returns
- * that time. The second then gives the station a turn and lets time pass, and returns as runner_run(). */
+/* For a tool's station. The first brings the engine up to the present, in which the station is powered, and
+ * returns that time. The second then gives the station a turn and lets time pass, and returns as
+ * runner_run(). */
 int64_t runner_catch_up(Runner *runner, const Station *station);
 bool runner_wait(Runner *runner, Station *station, int64_t duration_ns, const bool *stop);
 

@@ -23,17 +23,19 @@ static bool parse_source(Reach *reach, const char *text, GError **error)
         return parse_endpoint("--source", text, &reach->own, error);
     }
     return (wire_parse_mac(text, &reach->own.mac, NULL) && !wire_mac_is_group(reach->own.mac)) ||
-           fail(error, EXIT_BAD_INPUT, "--source: '%s' is not a station's MAC address, such as 02:00:00:00:00:01", text);
+           fail(error, EXIT_BAD_INPUT,
+                "--source: '%s' is not a station's MAC address, such as 02:00:00:00:00:01", text);
 }
 
 bool reach_prepare(Reach *reach, const ReachOptions *options, BenchProtocolId protocol, GError **error)
 {
     uint64_t retries = DEFAULT_RETRIES;
     *reach = (Reach){options, protocol, .timeout_ns = DEFAULT_TIMEOUT_NS};
-    bool prepared = (!options->bench || (reach->bench = bench_load(options->bench, BENCH_WITHOUT_FILES, error))) &&
-                    option_duration("--timeout", options->timeout, NS_PER_MS, &reach->timeout_ns, error) &&
-                    option_unsigned("--retries", options->retries, 0, 100, &retries, error) &&
-                    (!options->source || parse_source(reach, options->source, error));
+    bool prepared =
+        (!options->bench || (reach->bench = bench_load(options->bench, BENCH_WITHOUT_FILES, error))) &&
+        option_duration("--timeout", options->timeout, NS_PER_MS, &reach->timeout_ns, error) &&
+        option_unsigned("--retries", options->retries, 0, 100, &retries, error) &&
+        (!options->source || parse_source(reach, options->source, error));
     reach->retries = (unsigned)retries;
     return prepared;
 }
@@ -76,7 +78,8 @@ bool reach_aim(Reach *reach, const char *text, GError **error)
         }
     } else if (reach->bench && !(uses_ip && parse_endpoint("ADDRESS", text, target, NULL))) {
         return aim_by_name(reach, text, error);
-    } else if (uses_ip ? !parse_endpoint("ADDRESS", text, target, error) : !wire_parse_mac(text, &target->mac, error)) {
+    } else if (uses_ip ? !parse_endpoint("ADDRESS", text, target, error)
+                       : !wire_parse_mac(text, &target->mac, error)) {
         return false;
     }
     reach->device = device_at(reach, *target);

@@ -20,7 +20,8 @@ typedef struct {
 
 /* Without --timeout, silence ends the vigil only after `default_quiet_ns`. */
 bool vigil_prepare(Vigil *vigil, const Reach *reach, int64_t default_quiet_ns, GError **error);
-/* Fails on a silence that is too long, and when the count was not reached in time. `station` is the tool's. */
+/* Fails on a silence that is too long, and when the count was not reached in time. `station` is the tool's.
+ */
 bool vigil_keep(Vigil *vigil, const Reach *reach, Station *station, const char *things, GError **error);
 /* Counts one more thing; false if it is one too many. */
 bool vigil_count(Vigil *vigil);

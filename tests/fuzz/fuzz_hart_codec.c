@@ -8,8 +8,9 @@ static void check_frame(WireOctets body)
     HartFrame frame;
     uint8_t again[HART_MAX_BODY_SIZE];
     if (hart_decode_frame(body, &frame) == HART_FRAME_OK && !(body.data[frame.delimiter_at] & 0x18)) {
-        g_assert(wire_octets_equal((WireOctets){again, hart_encode_frame(&frame, again)},
-                                   (WireOctets){body.data + frame.delimiter_at, frame.check_at + 1 - frame.delimiter_at}));
+        g_assert(wire_octets_equal(
+            (WireOctets){again, hart_encode_frame(&frame, again)},
+            (WireOctets){body.data + frame.delimiter_at, frame.check_at + 1 - frame.delimiter_at}));
     }
 }
 

@@ -59,10 +59,14 @@ static void watch_frame(void *context, const Transmission *transmission)
 
 static Route route_in(uint16_t own_port, uint16_t device_port)
 {
-    return (Route){{wire_mac_for_ip(PEER_IP), PEER_IP, own_port}, {wire_mac_for_ip(DEVICE_IP), DEVICE_IP, device_port}, CARRIER_UDP, ETHERTYPE_OF_IPV4};
+    return (Route){{wire_mac_for_ip(PEER_IP), PEER_IP, own_port},
+                   {wire_mac_for_ip(DEVICE_IP), DEVICE_IP, device_port},
+                   CARRIER_UDP,
+                   ETHERTYPE_OF_IPV4};
 }
 
-static void send_segment(Engine *engine, struct Connection *connection, uint8_t flags, WireOctets data, int64_t now_ns)
+static void send_segment(Engine *engine, struct Connection *connection, uint8_t flags, WireOctets data,
+                         int64_t now_ns)
 {
     uint8_t payload[MAX_SEGMENT_SIZE];
     Route route = route_in(connection->own_port, connection->device_port);
@@ -78,22 +82,27 @@ static void take_record(Engine *engine, unsigned kind, WireOctets octets, int64_
     uint8_t whole[HART_MAX_MESSAGE_SIZE];
     uint8_t first = octets.size ? octets.data[0] : 0;
     WireOctets rest = hart_octets_after(octets, 1);
-    HartMessage message = {HART_VERSION, HART_REQUEST, HART_DIRECT_PDU, .sequence = (uint16_t)now_ns, .body = octets};
+    HartMessage message = {HART_VERSION, HART_REQUEST, HART_DIRECT_PDU, .sequence = (uint16_t)now_ns,
+                           .body = octets};
     Packet packet = {route_in(40000, HART_PORT), octets};
     if (kind == COMMAND) {
-        HartFrame frame = {HART_REQUEST_FRAME, .address = {true, 0x3F01000215}, .entry = {first, .data = rest}};
+        HartFrame frame = {HART_REQUEST_FRAME, .address = {true, 0x3F01000215},
+                           .entry = {first, .data = rest}};
         message.id = HART_TOKEN_PASSING;
         message.body = (WireOctets){body, hart_encode_frame(&frame, body)};
     } else if (kind == ANSWER || kind == ANSWER_ON_TCP) {
         const HartMessage *request = &asked[kind == ANSWER_ON_TCP];
-        message = (HartMessage){HART_VERSION, first & 0x80 ? HART_NAK : HART_RESPONSE, request->id, first & 0x7F, request->sequence, .body = rest};
+        message = (HartMessage){HART_VERSION,      first & 0x80 ? HART_NAK : HART_RESPONSE,
+                                request->id,       first & 0x7F,
+                                request->sequence, .body = rest};
         packet.route = route_in(HART_PORT, 49152);
     }
     if (kind != DATAGRAM) {
         packet.payload = (WireOctets){whole, hart_encode_message(&message, whole)};
     }
     if (kind == STREAM_DATA || kind == ANSWER_ON_TCP) {
-        send_segment(engine, &connections[kind == ANSWER_ON_TCP], SEGMENT_ACK, kind == STREAM_DATA ? octets : packet.payload, now_ns);
+        send_segment(engine, &connections[kind == ANSWER_ON_TCP], SEGMENT_ACK,
+                     kind == STREAM_DATA ? octets : packet.payload, now_ns);
     } else if (kind == RAW_SEGMENT) {
         struct Connection *connection = &connections[first >> 7];
         connection->next -= first >> 5 & 3;
@@ -115,7 +124,8 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
         g_autoptr(GBytes) record = g_bytes_new(data + 1, size - 1);
         g_assert(store_save(store, "A", "hart", record, NULL));
     }
-    Engine *engine = engine_new(&(EngineSetup){bench->start_ns, bench->link_speed_bps, true, NULL, watch_frame, fuzz_ignore_report});
+    Engine *engine = engine_new(
+        &(EngineSetup){bench->start_ns, bench->link_speed_bps, true, NULL, watch_frame, fuzz_ignore_report});
     if (protocols_add_devices(engine, bench, store, NULL)) {
         uint8_t payload[ARP_SIZE];
         Route in = route_in(0, 0);

@@ -106,7 +106,8 @@ HartEntry hart_report_worst(const HartReport *report)
 WireOctets hart_find_value(const HartEntry *answer, const WireField *field)
 {
     for (HartParts parts = hart_parts(answer->number, true, answer->data); hart_parts_next(&parts);) {
-        for (WireWalk walk = wire_walk(parts.layout, parts.octets.data, parts.octets.size); wire_walk_next(&walk);) {
+        for (WireWalk walk = wire_walk(parts.layout, parts.octets.data, parts.octets.size);
+             wire_walk_next(&walk);) {
             if (walk.row->field == field) {
                 return walk.value;
             }

@@ -344,7 +344,9 @@ void hart_client_connection_changed(HartClient *client, bool open, int64_t now_n
     client->in_session = client->doubtful = false;
     if (open) {
         client->awaited = HART_AWAITS_NOTHING;
-    } else if (client->awaited || !client->calls.head) { end_call(client, (HartAnswer){client->awaited == HART_AWAITS_CLOSE ? HART_ANSWERED : HART_DISCONNECTED},
+    } else if (client->awaited || !client->calls.head) {
+        end_call(client,
+                 (HartAnswer){client->awaited == HART_AWAITS_CLOSE ? HART_ANSWERED : HART_DISCONNECTED},
                  now_ns);
     }
 }

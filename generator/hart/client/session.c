@@ -35,7 +35,8 @@ static void free_session(void *self)
 HartToolSession *hart_session_join(Runner *runner, Address own, const HartClientSetup *setup)
 {
     static const DeviceOps operations = {.receive = receive, .advance = advance, .free = free_session};
-    Station *station = engine_add(runner->engine, &(StationSetup){"epagen", own.mac, own.ip, .observer = true}, &operations);
+    Station *station =
+        engine_add(runner->engine, &(StationSetup){"epagen", own.mac, own.ip, .observer = true}, &operations);
     HartToolSession *session = station->device = g_new(HartToolSession, 1);
     *session = (HartToolSession){runner, {station, *setup}, .body = g_byte_array_new()};
     session->client.setup.own_port = own.port;
@@ -54,7 +55,8 @@ static void answered(void *context, const HartAnswer *answer, int64_t now_ns G_G
     session->done = true;
     g_byte_array_set_size(session->body, 0);
     if (body.size > 0) {
-        session->answer.message.body.data = g_byte_array_append(session->body, body.data, (guint)body.size)->data;
+        session->answer.message.body.data =
+            g_byte_array_append(session->body, body.data, (guint)body.size)->data;
         hart_decode_report(&session->answer.message, &session->answer.report);
     }
 }

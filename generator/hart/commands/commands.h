@@ -5,6 +5,7 @@
 #include "generator/cli/command.h"
 
 extern const Command hart_tool_command;
-extern const Command hart_identify_command, hart_read_command, hart_write_command, hart_send_command, hart_listen_command;
+extern const Command hart_identify_command, hart_read_command, hart_write_command, hart_send_command,
+    hart_listen_command;
 
 #endif

@@ -14,8 +14,9 @@ static ExitStatus identify(const Command *command, char **arguments, GError **er
         return EXIT_IO;
     }
     g_autoptr(JsonObject) result = reach_result(&tool->reach);
-    const HartAnswer *answer = tool->setup.finder.size ? hart_tool_ask(tool, tool->setup.finder)
-                                                       : hart_tool_ask_one(tool, HART_IDENTIFY, (WireOctets){0});
+    const HartAnswer *answer = tool->setup.finder.size
+                                   ? hart_tool_ask(tool, tool->setup.finder)
+                                   : hart_tool_ask_one(tool, HART_IDENTIFY, (WireOctets){0});
     if (!hart_tool_accept(tool, answer, result, error)) {
         return EXIT_IO;
     }

@@ -37,7 +37,8 @@ static ExitStatus listen_for_messages(const Command *command, char **arguments, 
 {
     HartToolOptions options = {0};
     Listener listener = {0};
-    const GOptionEntry entries[] = {VIGIL_OPTIONS(&listener.vigil, "messages"), HART_TOOL_OPTIONS(&options), {0}};
+    const GOptionEntry entries[] = {
+        VIGIL_OPTIONS(&listener.vigil, "messages"), HART_TOOL_OPTIONS(&options), {0}};
     OPTION_TABLES(tables, entries);
     g_auto(GStrv) words = command_parse(command, arguments, tables, 1, 1, error);
     g_autoptr(HartTool) tool = listener.tool = words ? hart_tool_new(&options, words[0], error) : NULL;
@@ -49,11 +50,13 @@ static ExitStatus listen_for_messages(const Command *command, char **arguments, 
     g_autoptr(JsonObject) result = reach_result(&tool->reach);
     /* Any message opens the session, and this one changes nothing in the device. */
     if (!hart_tool_connect(tool, error) ||
-        !hart_tool_accept(tool, hart_session_call_raw(tool->session, &(HartMessage){.id = HART_KEEP_ALIVE}), result, error)) {
+        !hart_tool_accept(tool, hart_session_call_raw(tool->session, &(HartMessage){.id = HART_KEEP_ALIVE}),
+                          result, error)) {
         return EXIT_IO;
     }
     terminal_note("listening to %s", words[0]);
-    if (vigil_keep(&listener.vigil, &tool->reach, tool->session->client.station, "messages", error) && listener.vigil.failed) {
+    if (vigil_keep(&listener.vigil, &tool->reach, tool->session->client.station, "messages", error) &&
+        listener.vigil.failed) {
         fail(error, EXIT_IO, "%s: the session was lost", reach_target_text(&tool->reach).text);
     }
     return EXIT_DONE;

@@ -39,7 +39,9 @@ static bool plan_word(Plan *plan, const char *word, GError **error)
     }
     g_byte_array_append(plan->variables, &code, 1);
     return variable || fail(error, EXIT_BAD_INPUT,
-                "'%s' is not a field such as pv, loop_current, tag or upper_range, a variable's number, or its name in --bench", word);
+                            "'%s' is not a field such as pv, loop_current, tag or upper_range, a variable's "
+                            "number, or its name in --bench",
+                            word);
 }
 
 static bool ask(Plan *plan, uint16_t number, WireOctets data, JsonObject *result, GError **error)
@@ -60,9 +62,12 @@ static char *first_missing(const Plan *plan, JsonObject *result)
             return g_strdup_printf("the device has no %s", (const char *)plan->fields->pdata[i]);
         }
     }
-    JsonArray *list = json_object_has_member(result, "variables") ? json_object_get_array_member(result, "variables") : NULL;
+    JsonArray *list = json_object_has_member(result, "variables")
+                          ? json_object_get_array_member(result, "variables")
+                          : NULL;
     for (guint i = 0; i < plan->variables->len; i++) {
-        JsonObject *slot = list && i < json_array_get_length(list) ? json_array_get_object_element(list, i) : NULL;
+        JsonObject *slot =
+            list && i < json_array_get_length(list) ? json_array_get_object_element(list, i) : NULL;
         if (!slot || (json_object_get_int_member(slot, "unit") == HART_NOT_USED &&
                       json_node_get_value_type(json_object_get_member(slot, "value")) == G_TYPE_STRING)) {
             return g_strdup_printf("the device has no variable %u", plan->variables->data[i]);
@@ -105,7 +110,8 @@ static void read_repeatedly(Plan *plan, Vigil *vigil, int64_t every_ns, GError *
     while (vigil_count(vigil) && read_once(plan, vigil->seen > 1, error) && vigil->seen < vigil->limit) {
         int64_t now_ns = runner_now_ns(runner);
         int64_t next_ns = next_period_ns(start_ns, every_ns, now_ns);
-        if (next_ns - start_ns >= vigil->duration_ns || !runner_wait(runner, plan->tool->session->client.station, next_ns - now_ns, NULL)) {
+        if (next_ns - start_ns >= vigil->duration_ns ||
+            !runner_wait(runner, plan->tool->session->client.station, next_ns - now_ns, NULL)) {
             return;
         }
     }
@@ -133,7 +139,8 @@ static ExitStatus read_values(const Command *command, char **arguments, GError *
     g_autoptr(GByteArray) variables = g_byte_array_new();
     Plan plan = {tool, .fields = fields, variables};
     int64_t every_ns = NS_PER_S;
-    if (!tool || !option_duration("--every", every, NS_PER_MS, &every_ns, error) || !vigil_prepare(&vigil, &tool->reach, NEVER_NS, error)) {
+    if (!tool || !option_duration("--every", every, NS_PER_MS, &every_ns, error) ||
+        !vigil_prepare(&vigil, &tool->reach, NEVER_NS, error)) {
         return EXIT_BAD_INPUT;
     }
     for (char **word = words + 1; *word; word++) {

@@ -15,7 +15,8 @@ static bool compose(char **words, GByteArray *list, GError **error)
         }
         /* So that a value that lost its field= is never sent as a command. */
         if (*words && (strcmp(*words, "+") != 0 || !*++words)) {
-            return fail(error, EXIT_BAD_INPUT, "'%s' is not field=value; put + between commands", *words ? *words : "+");
+            return fail(error, EXIT_BAD_INPUT, "'%s' is not field=value; put + between commands",
+                        *words ? *words : "+");
         }
     }
     return true;
@@ -30,7 +31,8 @@ static ExitStatus send_commands(const Command *command, char **arguments, GError
     g_autoptr(HartTool) tool = words ? hart_tool_new(&options, words[0], error) : NULL;
     g_autoptr(GByteArray) list = g_byte_array_new();
     if (!tool || !compose(words + 1, list, error) ||
-        !hart_request_check(&(HartRequest){tool->framing, {list->data, list->len}}, error) || !hart_tool_connect(tool, error)) {
+        !hart_request_check(&(HartRequest){tool->framing, {list->data, list->len}}, error) ||
+        !hart_tool_connect(tool, error)) {
         return EXIT_BAD_INPUT;
     }
     const HartAnswer *answer = hart_tool_ask(tool, (WireOctets){list->data, list->len});

@@ -51,11 +51,12 @@ bool hart_tool_connect(HartTool *tool, GError **error);
 const HartAnswer *hart_tool_ask(HartTool *tool, WireOctets list);
 const HartAnswer *hart_tool_ask_one(HartTool *tool, uint16_t number, WireOctets data);
 
-/* True for a success, and for a warning, which it notes. Otherwise sets the error, and with --json adds that to
- * `result` and prints it. */
+/* True for a success, and for a warning, which it notes. Otherwise sets the error, and with --json adds that
+ * to `result` and prints it. */
 bool hart_tool_accept(const HartTool *tool, const HartAnswer *answer, JsonObject *result, GError **error);
 
 /* As the above, for an answer that is not the one needed. */
-bool hart_tool_fail(const HartTool *tool, JsonObject *result, const char *name, const char *problem, GError **error);
+bool hart_tool_fail(const HartTool *tool, JsonObject *result, const char *name, const char *problem,
+                    GError **error);
 
 #endif

@@ -4,11 +4,12 @@
 
 enum { WRITE_RANGE = 35, MAX_ROWS = 4 };
 
-/* Each command that writes, with the one that reads the same fields. In this order, a range is that of the new
- * primary variable in its new unit, and the polling address changes last. */
+/* Each command that writes, with the one that reads the same fields. In this order, a range is that of the
+ * new primary variable in its new unit, and the polling address changes last. */
 static const struct {
     uint8_t write, read;
-} pairs[] = {{51, 50}, {44, 1}, {WRITE_RANGE, 15}, {18, 13}, {22, 20}, {17, 12}, {19, 16}, {59, 0}, {40, 2}, {6, 7}};
+} pairs[] = {{51, 50}, {44, 1},  {WRITE_RANGE, 15}, {18, 13}, {22, 20},
+             {17, 12}, {19, 16}, {59, 0},           {40, 2},  {6, 7}};
 
 typedef struct {
     bool given[MAX_ROWS];
@@ -37,12 +38,15 @@ static bool take_pair(Draft *drafts, const char *word, GError **error)
             }
             drafts[i].count += !drafts[i].given[row];
             drafts[i].given[row] = true;
-            bool parsed = wire_row_parse(&layout->rows[row], parts[1], drafts[i].octets + wire_layout_offset(layout, row), error);
+            bool parsed = wire_row_parse(&layout->rows[row], parts[1],
+                                         drafts[i].octets + wire_layout_offset(layout, row), error);
             g_prefix_error(error, "%s: ", parts[0]);
             return parsed;
         }
     }
-    return fail(error, EXIT_BAD_INPUT, "'%s' cannot be written this way; these can:%s. For the rest use epagen hart send", parts[0], known->str + 1);
+    return fail(error, EXIT_BAD_INPUT,
+                "'%s' cannot be written this way; these can:%s. For the rest use epagen hart send", parts[0],
+                known->str + 1);
 }
 
 static bool take_pairs(Draft *drafts, char **words, GError **error)
@@ -54,7 +58,8 @@ static bool take_pairs(Draft *drafts, char **words, GError **error)
     }
     for (size_t i = 0; i < G_N_ELEMENTS(pairs); i++) {
         if (pairs[i].write == WRITE_RANGE && drafts[i].given[0] && drafts[i].count < layout_of(i)->count) {
-            return fail(error, EXIT_BAD_INPUT, "range_unit needs both upper_range and lower_range, which are in that unit");
+            return fail(error, EXIT_BAD_INPUT,
+                        "range_unit needs both upper_range and lower_range, which are in that unit");
         }
     }
     return true;
@@ -71,7 +76,8 @@ static bool complete(HartTool *tool, size_t pair, Draft *draft, JsonObject *resu
     for (size_t row = 0; row < layout->count; row++) {
         WireOctets value = hart_find_value(&answer->report.entry, layout->rows[row].field);
         if (!draft->given[row] && value.size == 0) {
-            g_autofree char *problem = g_strdup_printf("the device did not tell its %s; give that too", layout->rows[row].field->name);
+            g_autofree char *problem = g_strdup_printf("the device did not tell its %s; give that too",
+                                                       layout->rows[row].field->name);
             return hart_tool_fail(tool, result, "missing", problem, error);
         }
         if (!draft->given[row]) {
@@ -86,7 +92,8 @@ static bool write_draft(HartTool *tool, size_t pair, Draft *draft, JsonObject *r
     if (draft->count < layout_of(pair)->count && !complete(tool, pair, draft, result, error)) {
         return false;
     }
-    const HartAnswer *answer = hart_tool_ask_one(tool, pairs[pair].write, (WireOctets){draft->octets, wire_layout_size(layout_of(pair))});
+    const HartAnswer *answer = hart_tool_ask_one(
+        tool, pairs[pair].write, (WireOctets){draft->octets, wire_layout_size(layout_of(pair))});
     if (!hart_tool_accept(tool, answer, result, error)) {
         return false;
     }
@@ -125,7 +132,8 @@ const Command hart_write_command = {
     "Change settings, and show them as the device took them",
     "The fields are tag, descriptor, date, long_tag, message, final_assembly, pv_unit, upper_range,\n"
     "lower_range, range_unit, pv_variable, sv_variable, tv_variable, qv_variable, response_preambles,\n"
-    "poll_address, loop_mode and loop_current (0 frees it). Fields that share a command keep their values.\n\n"
+    "poll_address, loop_mode and loop_current (0 frees it). Fields that share a command keep their "
+    "values.\n\n"
     "Examples:\n"
     "  epagen hart write 192.0.2.21 tag=PT-202 descriptor='PUMP OUTLET'\n"
     "  epagen hart write 192.0.2.21 pv_unit=bar lower_range=0 upper_range=4\n",
