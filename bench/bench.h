@@ -10,7 +10,7 @@
 #define BENCH_MIN_MACROCYCLE_NS (10 * NS_PER_US)
 #define BENCH_MAX_MACROCYCLE_NS (3600 * NS_PER_S)
 
-typedef enum { BENCH_EPA, BENCH_HART, BENCH_PROTOCOL_COUNT } BenchProtocolId;
+typedef enum { BENCH_EPA, BENCH_HART, BENCH_RAPIENET, BENCH_PROTOCOL_COUNT } BenchProtocolId;
 
 typedef enum {
     BENCH_DROP,
@@ -25,6 +25,9 @@ typedef enum {
 
 /* By BenchFaultKind; ends with NULL. */
 extern const char *const bench_fault_names[];
+
+/* By whether an object is readable, plus 2 if it is writable; ends with NULL. */
+extern const char *const bench_access_names[];
 
 #define BENCH_ANY_SERVICE (-1)
 
@@ -94,5 +97,7 @@ const BenchDevice *bench_split_path(const Bench *bench, const char *path, const 
 
 /* Fills `octets` from a value written as in a bench: 12.5, [1, 2] or {a: 1}. */
 bool bench_parse_value(const char *text, const WireShape *shape, uint8_t *octets, GError **error);
+/* The same, but a mapping may leave out no member. */
+bool bench_parse_whole_value(const char *text, const WireShape *shape, uint8_t *octets, GError **error);
 
 #endif

@@ -269,3 +269,22 @@ uint64_t bench_seed(BenchReader *reader, const BenchNode *map, uint64_t salt)
 {
     return wire_mix(bench_unsigned(reader, map, "seed", 0, UINT64_MAX, wire_mix(reader->bench->seed) ^ salt));
 }
+
+uint16_t bench_ethertype(BenchReader *reader, const BenchNode *map, uint16_t fallback)
+{
+    uint16_t ethertype = bench_uint16(reader, map, "ethertype", 0x600, fallback);
+    if (ethertype == 0x0800 || ethertype == 0x0806 || ethertype == 0x8100 || ethertype == 0x88A8) {
+        bench_fail(reader, bench_child(map, "ethertype"), "ethertype: 0x%04x belongs to IP, ARP or VLANs",
+                   ethertype);
+    }
+    return ethertype;
+}
+
+const char *const bench_access_names[] = {"none", "read", "write", "read_write", NULL};
+
+void bench_read_access(BenchReader *reader, const BenchNode *map, bool *readable, bool *writable)
+{
+    unsigned right = bench_choice(reader, map, "access", bench_access_names, 3);
+    *readable = right & 1;
+    *writable = right & 2;
+}

@@ -63,6 +63,10 @@ uint32_t bench_ip(BenchReader *reader, const BenchNode *map, const char *key, ui
 /* The index among the NULL-terminated `words`. */
 unsigned bench_choice(BenchReader *reader, const BenchNode *map, const char *key, const char *const *words,
                       unsigned fallback);
+/* From the key "ethertype". */
+uint16_t bench_ethertype(BenchReader *reader, const BenchNode *map, uint16_t fallback);
+/* From the key "access". */
+void bench_read_access(BenchReader *reader, const BenchNode *map, bool *readable, bool *writable);
 /* From the key "seed", or else from the bench's seed and `salt`. */
 uint64_t bench_seed(BenchReader *reader, const BenchNode *map, uint64_t salt);
 

@@ -228,7 +228,8 @@ WireOctets bench_read_content(BenchReader *reader, const BenchNode *map, size_t 
     return bench_keep_octets(reader, map, (WireOctets){data->data, data->len});
 }
 
-bool bench_parse_value(const char *text, const WireShape *shape, uint8_t *octets, GError **error)
+static bool parse_value(const char *text, const WireShape *shape, bool complete, uint8_t *octets,
+                        GError **error)
 {
     if (shape->kind == WIRE_SIMPLE) {
         return wire_parse(shape->element.type, text, octets, shape->size, error);
@@ -240,10 +241,20 @@ bool bench_parse_value(const char *text, const WireShape *shape, uint8_t *octets
     }
     Bench nameless = {0};
     BenchReader reader = {.bench = &nameless};
-    bench_fill(&reader, document->root, "value", shape, false, octets);
+    bench_fill(&reader, document->root, "value", shape, complete, octets);
     if (reader.error) {
         g_propagate_error(error, reader.error);
         return false;
     }
     return true;
+}
+
+bool bench_parse_value(const char *text, const WireShape *shape, uint8_t *octets, GError **error)
+{
+    return parse_value(text, shape, false, octets, error);
+}
+
+bool bench_parse_whole_value(const char *text, const WireShape *shape, uint8_t *octets, GError **error)
+{
+    return parse_value(text, shape, true, octets, error);
 }

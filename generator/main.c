@@ -4,6 +4,7 @@
 #include "generator/commands/commands.h"
 #include "generator/epa/commands/commands.h"
 #include "generator/hart/commands/commands.h"
+#include "generator/rapienet/commands/commands.h"
 
 static const CommandGroup bench_commands = {"Emulate devices", {&run_command, &check_command}};
 static const CommandGroup epa_commands = {
@@ -12,7 +13,8 @@ static const CommandGroup epa_commands = {
      &download_command, &upload_command, &events_command, &stream_command, &listen_command, &send_command},
 };
 
-static const CommandGroup other_protocols = {"Operate devices of other protocols", {&hart_tool_command}};
+static const CommandGroup other_protocols = {"Operate devices of other protocols",
+                                             {&hart_tool_command, &rapienet_tool_command}};
 static const CommandGroup support_commands = {"Set up", {&doctor_command}};
 
 static const CommandGroup *const top_groups[] = {&bench_commands,  &epa_commands,     &capture_commands,

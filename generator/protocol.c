@@ -2,10 +2,12 @@
 
 #include "generator/epa/protocol.h"
 #include "generator/hart/protocol.h"
+#include "generator/rapienet/protocol.h"
 
 static const Protocol *const protocols[BENCH_PROTOCOL_COUNT] = {
     [BENCH_EPA] = &epa_protocol,
     [BENCH_HART] = &hart_protocol,
+    [BENCH_RAPIENET] = &rapienet_protocol,
 };
 
 const Protocol *protocol_of(const BenchDevice *device)

@@ -20,7 +20,7 @@ typedef struct {
 typedef struct {
     Station *(*add_device)(Engine *engine, const Bench *bench, const BenchDevice *device, Store *store,
                            GError **error);
-    /* For --udp: binds the device's addresses on a sockets port. */
+    /* For --udp: binds the device's addresses on a sockets port. This and the next are NULL without IP. */
     bool (*bind_sockets)(Port *port, const Bench *bench, const BenchDevice *device, GError **error);
     /* For --loopback: moves the IP addresses in the protocol's own part of the model. */
     void (*move_addresses)(Bench *bench, BenchDevice *device, uint32_t (*move)(uint32_t ip));

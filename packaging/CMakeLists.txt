@@ -19,7 +19,8 @@ set(CPACK_GENERATOR DEB)
 set(CPACK_PACKAGE_CONTACT "EPA tool kit maintainers" CACHE STRING "The package's Maintainer field")
 set(CPACK_PACKAGE_DESCRIPTION_SUMMARY "Wireshark plugin and device emulator for EPA (IEC 61158 Type 14)")
 set(CPACK_DEBIAN_PACKAGE_DESCRIPTION "Decodes and analyses Ethernet for Plant Automation in Wireshark. epagen emulates
-devices, operates them, replays captures and runs regression tests. HART (Type 20) runs on the same engine.")
+devices, operates them, replays captures and runs regression tests. HART (Type 20) and the application
+layer of RAPIEnet (Type 21) run on the same engine.")
 set(CPACK_DEBIAN_FILE_NAME DEB-DEFAULT)
 set(CPACK_DEBIAN_PACKAGE_SECTION net)
 set(CPACK_DEBIAN_PACKAGE_SHLIBDEPS ON)

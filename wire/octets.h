@@ -80,6 +80,13 @@ static inline int64_t wire_sign_extend(uint64_t value, size_t size)
     return (int64_t)((value ^ sign) - sign);
 }
 
+/* What follows the first `count` octets, which may be more than there are. */
+static inline WireOctets wire_octets_after(WireOctets octets, size_t count)
+{
+    count = count < octets.size ? count : octets.size;
+    return (WireOctets){count ? octets.data + count : octets.data, octets.size - count};
+}
+
 static inline bool wire_octets_equal(WireOctets a, WireOctets b)
 {
     return a.size == b.size && (a.size == 0 || memcmp(a.data, b.data, a.size) == 0);

@@ -116,7 +116,7 @@ double wire_load_number(const WireType *type, const uint8_t *octets)
 static uint64_t nearest_raw(const WireType *type, double number)
 {
     if (type->class == WIRE_BOOLEAN) {
-        return fabs(number) >= 0.5 ? UINT64_MAX : 0;
+        return fabs(number) >= 0.5 ? largest_raw(type) : 0;
     }
     if (type->class == WIRE_FLOAT) {
         return type->size == sizeof(float) ? (Single){.number = (float)number}.raw
@@ -314,7 +314,7 @@ bool wire_parse(const WireType *type, const char *text, uint8_t *octets, size_t 
     switch (type->class) {
     case WIRE_BOOLEAN:
         parsed = wire_parse_boolean(text, &truth, error);
-        raw = truth ? UINT64_MAX : 0;
+        raw = truth ? largest_raw(type) : 0;
         break;
     case WIRE_UNSIGNED:
     case WIRE_BITS:

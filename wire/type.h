@@ -27,7 +27,7 @@ struct WireType {
     bool little_endian;
     bool is_signed;   /* FIXED, and a DURATION that counts ticks */
     uint64_t min_raw; /* limits on an unsigned encoding that are tighter than its size */
-    uint64_t max_raw; /* 0: none */
+    uint64_t max_raw; /* 0: none. A BOOLEAN sends its largest value for true */
     double step;      /* FIXED */
     int64_t tick_ns;  /* a DURATION or DATE that is one integer */
     int64_t epoch_ns; /* such a DATE */

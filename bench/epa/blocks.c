@@ -9,14 +9,6 @@ enum {
     MAX_OBJECTS = 10000,
 };
 
-static void read_access(BenchReader *reader, const BenchNode *map, BenchEpaObject *object)
-{
-    static const char *const rights[] = {"none", "read", "write", "read_write", NULL};
-    unsigned right = bench_choice(reader, map, "access", rights, 3);
-    object->readable = right & 1;
-    object->writable = right & 2;
-}
-
 static void read_event(BenchReader *reader, const BenchNode *map, BenchEpaEvent *event)
 {
     event->dst_app = bench_uint16(reader, map, "to_app", 0, 0);
@@ -68,7 +60,7 @@ static BenchEpaObject read_object(BenchReader *reader, const BenchNode *map, Ben
     object.object = (uint16_t)bench_unsigned(reader, map, "object", app ? 1 : EPA_FIRST_FRT_VARIABLE,
                                              app ? UINT16_MAX : EPA_LAST_FRT_VARIABLE, 1);
     object.name = bench_name(reader, map, "name", "");
-    read_access(reader, map, &object);
+    bench_read_access(reader, map, &object.readable, &object.writable);
     switch (kind) {
     case BENCH_VARIABLE:
         object.value = bench_read_value(reader, map, &bench_epa_types,

@@ -15,12 +15,7 @@ static void *read_settings(BenchReader *reader, const BenchNode *map)
     uint16_t port = bench_uint16(reader, map, "port", 1, EPA_UDP_PORT);
     settings->management_port = bench_uint16(reader, map, "management_port", 1, port);
     settings->application_port = bench_uint16(reader, map, "application_port", 1, port);
-    settings->ethertype = bench_uint16(reader, map, "ethertype", 0x600, EPA_ETHERTYPE);
-    if (settings->ethertype == 0x0800 || settings->ethertype == 0x0806 || settings->ethertype == 0x8100 ||
-        settings->ethertype == 0x88A8) {
-        bench_fail(reader, bench_child(map, "ethertype"), "ethertype: 0x%04x belongs to IP, ARP or VLANs",
-                   settings->ethertype);
-    }
+    settings->ethertype = bench_ethertype(reader, map, EPA_ETHERTYPE);
     settings->frt_tag_length =
         (uint16_t)bench_unsigned(reader, map, "frt_tag_length", 0, BENCH_EPA_MAX_FRT_TAG, 0);
     settings->group = bench_ip(reader, map, "group", WIRE_IP_BROADCAST);

@@ -23,12 +23,12 @@ static void add_place(JsonObject *result, const char *key, bool frt, unsigned ap
 static void describe_object(const BenchEpaObject *object, JsonObject *result)
 {
     static const char *const kinds[] = {"variable", "event", "domain", "stream"};
-    static const char *const rights[] = {"none", "read", "write", "read_write"};
+
     add_place(result, "object", object->app == 0, object->app, object->object);
     result_text(result, "name", object->name);
     result_text(result, "kind", kinds[object->kind]);
     if (object->kind == BENCH_VARIABLE || object->kind == BENCH_DOMAIN) {
-        result_text(result, "access", rights[object->readable + 2 * object->writable]);
+        result_text(result, "access", bench_access_names[object->readable + 2 * object->writable]);
     }
     switch (object->kind) {
     case BENCH_VARIABLE:

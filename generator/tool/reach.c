@@ -70,8 +70,8 @@ bool reach_aim(Reach *reach, const char *text, GError **error)
 {
     Address *target = &reach->target;
     bool uses_ip = bench_protocols[reach->protocol]->uses_ip;
-    if (uses_ip && wire_keyword_equal(text, "broadcast")) {
-        target->ip = WIRE_IP_BROADCAST;
+    if (wire_keyword_equal(text, "broadcast")) {
+        *target = uses_ip ? (Address){.ip = WIRE_IP_BROADCAST} : (Address){WIRE_MAC_BROADCAST};
     } else if (strpbrk(text, ":-.") && wire_parse_mac(text, &target->mac, NULL)) {
         if (!reach->options->interface || !target->mac) {
             return fail(error, EXIT_BAD_INPUT, "%s: a MAC address needs -i IFACE, and cannot be zero", text);

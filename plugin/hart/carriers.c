@@ -78,7 +78,7 @@ static int dissect_udp(tvbuff_t *tvb, packet_info *pinfo, proto_tree *tree, void
         size = hart_message_size(rest);
         size = size > 0 ? MIN(size, total - at) : total - at;
         dissect_message(size == total ? tvb : tvb_new_subset_length(tvb, (int)at, (int)size), pinfo, tree);
-        rest = hart_octets_after(rest, size);
+        rest = wire_octets_after(rest, size);
     }
     return (int)total;
 }

@@ -196,7 +196,7 @@ static WireOctets show_start(const HartSighting *sighting, const WireLayout *lay
     if (size < wire_layout_size(layout)) {
         flag_short(sighting, &sighting->view, "The body is too short");
     }
-    return hart_octets_after(body, size);
+    return wire_octets_after(body, size);
 }
 
 void hart_show_direct(HartSighting *sighting)

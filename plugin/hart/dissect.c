@@ -202,7 +202,7 @@ static void show_frame(HartSighting *sighting)
     if (result == HART_FRAME_NO_STATUS) {
         flag_frame(sighting, "A response needs its code and the device status");
     }
-    hart_show_data(sighting, view, hart_octets_after(body, frame.check_at + 1));
+    hart_show_data(sighting, view, wire_octets_after(body, frame.check_at + 1));
 }
 
 static void show_body(HartSighting *sighting)

@@ -54,7 +54,7 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
     }
     if (size > 0) {
         /* Without a check octet in the way. */
-        HartEntry entry = {data[0], .data = hart_octets_after(octets, 1)};
+        HartEntry entry = {data[0], .data = wire_octets_after(octets, 1)};
         check_parts(entry.number, false, entry.data);
         check_parts(entry.number, true, entry.data);
         hart_describe_fields(&entry, result);

@@ -81,7 +81,7 @@ static void take_record(Engine *engine, unsigned kind, WireOctets octets, int64_
     uint8_t body[HART_MAX_BODY_SIZE];
     uint8_t whole[HART_MAX_MESSAGE_SIZE];
     uint8_t first = octets.size ? octets.data[0] : 0;
-    WireOctets rest = hart_octets_after(octets, 1);
+    WireOctets rest = wire_octets_after(octets, 1);
     HartMessage message = {HART_VERSION, HART_REQUEST, HART_DIRECT_PDU, .sequence = (uint16_t)now_ns,
                            .body = octets};
     Packet packet = {route_in(40000, HART_PORT), octets};

@@ -95,6 +95,12 @@ def hart_device():
             short(6, granted) + short(6, frames.octets("00 0000 000d 01 00"), 26) + short(4, b"\x91"), b"\7" + stored]
 
 
+def rapienet():
+    found = [bytes([20 << 3 | raw[0] & 1, len(raw) - 26]) + raw[26:]
+             for _, raw in frames.read_pcap((SAMPLES / "rapienet.pcap").read_bytes())]
+    return [*found, b"".join(found)]
+
+
 def write(target, folder):
     folder.mkdir(parents=True, exist_ok=True)
     for seed in globals()[target]():

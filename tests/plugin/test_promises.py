@@ -5,7 +5,7 @@ import re
 from support import programs
 from support.dissecting import Case, glossary, protocol_fields, listing, publication
 
-PROMISED = {"epa": "plugin", "hart": "hart"}
+PROMISED = {"epa": "plugin", "hart": "hart", "rapienet": "rapienet"}
 
 
 def registered_names(protocol):

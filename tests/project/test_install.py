@@ -53,7 +53,8 @@ class Install(Case):
     def test_destdir_gets_wiresharks_own_folders(self):
         self.install(DESTDIR=str(self.folder))
         plugins = run(["pkg-config", "--variable=plugindir", "wireshark"]).stdout.strip()
-        for path in (f"{plugins}/epan/epa.so", f"{plugins}/epan/hart.so", "/usr/local/bin/epagen",
+        for path in (f"{plugins}/epan/epa.so", f"{plugins}/epan/hart.so", f"{plugins}/epan/rapienet.so",
+                     "/usr/local/bin/epagen",
                      "/usr/share/wireshark/profiles/EPA/colorfilters"):
             self.assertTrue(pathlib.Path(f"{self.folder}{path}").is_file(), path)
 

@@ -60,6 +60,9 @@ class Manual(LiveCase):
         for text in ("[In write protect mode]", "long_tag: TT-202", '"pv_unit_name":"kPa"', "max_lower_trim: 990"):
             self.assertIn(text, shown)
 
+    def test_rapienet(self):
+        self.assertIn("setpoint = 1200", self.run_page("docs/rapienet.md"))
+
     def test_the_benches(self):
         benches = [text for page in PAGES for text in blocks(page, "yaml") if text.startswith("version:")]
         self.assertTrue(benches)

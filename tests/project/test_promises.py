@@ -95,7 +95,15 @@ class Promises(LiveCase):
                         ["listen", "-c1"]]:
             shown = epagen("hart", command[0], "127.0.2.21", *command[1:], *patient, "--json", status=None).stdout
             found |= keys(json.loads(shown), f"hart {command[0]}")
-        found |= keys(epagen_json("check", SAMPLES / "hart.yaml"), "check")
+        self.veth(address=None)
+        self.bench(SAMPLES / "rapienet.yaml", "-i", "epa0")
+        for verb, *rest in [["identify"], ["status"], ["read", "speed"], ["write", "setpoint", "1"],
+                            ["write", "speed", "1"]]:
+            shown = epagen("rapienet", verb, "DRIVE", *rest, "--bench", SAMPLES / "rapienet.yaml", "-iepa1", *patient,
+                           "--json", status=None).stdout
+            found |= keys(json.loads(shown), f"rapienet {verb}")
+        for name in ("hart", "rapienet"):
+            found |= keys(epagen_json("check", SAMPLES / f"{name}.yaml"), "check")
         self.assertPinned("key", found)
 
     def test_a_version_1_bench_and_state_folder_load_whole(self):

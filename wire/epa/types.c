@@ -1,34 +1,6 @@
 #include "wire/epa/types.h"
 
-/* UTF-16, big-endian like everything else, padded with blanks. */
-static void format_unicode(WireOctets octets, GString *out)
-{
-    size_t start = out->len;
-    for (size_t at = 0; at + 2 <= octets.size && wire_get_be16(octets.data + at); at += 2) {
-        gunichar character = wire_get_be16(octets.data + at);
-        gunichar next = at + 4 <= octets.size ? wire_get_be16(octets.data + at + 2) : 0;
-        if ((character & 0xFC00) == 0xD800 && (next & 0xFC00) == 0xDC00) {
-            character = 0x10000 + ((character & 0x3FF) << 10 | (next & 0x3FF));
-            at += 2;
-        }
-        g_string_append_unichar(out, g_unichar_validate(character) ? character : 0xFFFD);
-    }
-    g_string_truncate(out,
-                      start + wire_text_size((WireOctets){(uint8_t *)out->str + start, out->len - start}));
-}
-
-static bool parse_unicode(const char *text, uint8_t *octets, size_t size, GError **error)
-{
-    glong count = 0;
-    g_autofree gunichar2 *units = g_utf8_to_utf16(text, -1, NULL, &count, NULL);
-    if (!units || size % 2 != 0 || (size_t)count > size / 2) {
-        return wire_fail(error, "'%s' does not fit %zu octets of UTF-16", text, size);
-    }
-    for (size_t i = 0; i < size / 2; i++) {
-        wire_put_be(octets + 2 * i, 2, i < (size_t)count ? units[i] : ' ');
-    }
-    return true;
-}
+#include "wire/unicode.h"
 
 /* Two digits an octet; 0xF fills what is left. */
 static void format_bcd(WireOctets octets, GString *out)
@@ -101,8 +73,10 @@ const WireType *const epa_types[] = {
     SIZED(WIRE_TEXT, "string", "visiblestring", 4),
     SIZED(WIRE_TEXT, "string", "visiblestring", 8),
     SIZED(WIRE_TEXT, "string", "visiblestring", 16),
-    TYPE("unicode_string", "unicodestring", WIRE_TEXT, 0, .format = format_unicode, .parse = parse_unicode),
-    TYPE("unicode_char", "unicodechar", WIRE_TEXT, 2, .format = format_unicode, .parse = parse_unicode),
+    TYPE("unicode_string", "unicodestring", WIRE_TEXT, 0, .format = wire_format_utf16be,
+         .parse = wire_parse_utf16be),
+    TYPE("unicode_char", "unicodechar", WIRE_TEXT, 2, .format = wire_format_utf16be,
+         .parse = wire_parse_utf16be),
     TYPE("compact_bcd_array", "compactbcdarray", WIRE_TEXT, 0, .format = format_bcd, .parse = parse_bcd),
     &wire_octets,
     SIZED(WIRE_OCTETS, "octets", "octetstring", 1),

@@ -87,12 +87,12 @@ static bool split_data(WireOctets data, HartFrame *frame)
     if (answers) {
         frame->entry.code = data.size > 0 ? data.data[0] : 0;
         frame->device_status = complete ? data.data[1] : 0;
-        data = hart_octets_after(data, STATUS_SIZE);
+        data = wire_octets_after(data, STATUS_SIZE);
     }
     frame->extended = frame->entry.number == HART_EXTENDED && data.size >= NUMBER_SIZE;
     if (frame->extended) {
         frame->entry.number = wire_get_be16(data.data);
-        data = hart_octets_after(data, NUMBER_SIZE);
+        data = wire_octets_after(data, NUMBER_SIZE);
     }
     frame->entry.data = data;
     return complete;
@@ -177,8 +177,8 @@ bool hart_take_entry(WireOctets *list, bool answers, HartEntry *entry)
         return false;
     }
     *entry =
-        (HartEntry){wire_get_be16(list->data), answers ? data.data[0] : 0, hart_octets_after(data, answers)};
-    *list = hart_octets_after(*list, HART_ENTRY_HEADER_SIZE + data.size);
+        (HartEntry){wire_get_be16(list->data), answers ? data.data[0] : 0, wire_octets_after(data, answers)};
+    *list = wire_octets_after(*list, HART_ENTRY_HEADER_SIZE + data.size);
     return true;
 }
 

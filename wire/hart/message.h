@@ -96,22 +96,15 @@ static inline bool hart_frame_answers(const HartFrame *frame)
 bool hart_take_entry(WireOctets *list, bool answers, HartEntry *entry);
 void hart_append_entry(GByteArray *list, bool answers, const HartEntry *entry);
 
-/* What follows the first `count` octets, which may be more than there are. */
-static inline WireOctets hart_octets_after(WireOctets octets, size_t count)
-{
-    count = MIN(count, octets.size);
-    return (WireOctets){count ? octets.data + count : octets.data, octets.size - count};
-}
-
 /* The list in a Direct PDU, and in command 78's value field. */
 static inline WireOctets hart_direct_list(WireOctets body)
 {
-    return hart_octets_after(body, 2);
+    return wire_octets_after(body, 2);
 }
 
 static inline WireOctets hart_aggregated_list(WireOctets data, bool answers)
 {
-    return hart_octets_after(data, answers ? 2 : 1);
+    return wire_octets_after(data, answers ? 2 : 1);
 }
 
 /* The number of the first command in a message, that after command 31 if it is extended; or -1. */

@@ -1,6 +1,7 @@
 /* epagen read and epagen write */
 #include "bench/limits.h"
 #include "generator/epa/commands/tool.h"
+#include "generator/tool/type_text.h"
 
 #define TYPE_OPTION(variable)                  \
     TEXT_OPTION("type", 't', variable, "TYPE", \
@@ -20,38 +21,18 @@ typedef struct {
     WireText member_names[BENCH_MAX_MEMBERS];
 } Access;
 
-/* "name", "name(length)", "name[count]" or both. */
-static bool parse_element(const char *text, WireShape *shape, GError **error)
-{
-    g_auto(GStrv) parts = g_regex_split_simple("^\\s*([^([]+?)\\s*(?:\\((\\w+)\\))?(?:\\[(\\w+)\\])?\\s*$",
-                                               text, G_REGEX_RAW, 0);
-    guint count = g_strv_length(parts);
-    const WireType *type = wire_type_find(epa_types, count > 1 ? parts[1] : text, error);
-    uint64_t size = type ? type->size : 0;
-    uint64_t elements = 0;
-    if (!type ||
-        (count > 2 && *parts[2] &&
-         !wire_parse_unsigned(parts[2], MAX(size, 1), size ? size : EPA_MAX_DATA_SIZE, &size, error)) ||
-        (count > 3 && *parts[3] && !wire_parse_unsigned(parts[3], 1, EPA_MAX_DATA_SIZE, &elements, error))) {
-        return false;
-    }
-    *shape = wire_shape_of(type, size, elements);
-    return size > 0 || elements == 0 ||
-           wire_fail(error, "an array of %s needs a length, as in %s(8)[2]", type->name, type->name);
-}
-
 static bool parse_type(Access *access, const char *text, GError **error)
 {
     g_auto(GStrv) parts = g_strsplit(*text ? text : " ", ",", BENCH_MAX_MEMBERS);
     if (!parts[1]) {
         access->may_repeat = !strchr(text, '[');
-        return parse_element(text, &access->shape, error);
+        return type_text_parse(text, epa_types, EPA_MAX_DATA_SIZE, &access->shape, error);
     }
     WireShape *shape = &access->shape;
     *shape = (WireShape){WIRE_STRUCTURE, .members = access->members};
     for (; parts[shape->count]; shape->count++) {
         WireShape element;
-        if (!parse_element(parts[shape->count], &element, error)) {
+        if (!type_text_parse(parts[shape->count], epa_types, EPA_MAX_DATA_SIZE, &element, error)) {
             return false;
         }
         if (element.kind != WIRE_SIMPLE || element.size == 0) {

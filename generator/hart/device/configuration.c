@@ -118,7 +118,7 @@ static const char *apply_record(HartDevice *device, WireOctets record)
             return resized;
         }
         wire_decode(&part.layout, (WireOctets){record.data, size}, part.record);
-        record = hart_octets_after(record, size);
+        record = wire_octets_after(record, size);
     }
     return record.size > 0 ? resized : check(device);
 }

@@ -244,7 +244,7 @@ void hart_server_receive(HartDevice *device, const Packet *packet, int64_t now_n
                                           .sequence = exchange.request.sequence, .body.data = exchange.body};
         take_request(&exchange, (WireOctets){rest.data, exchange.request.length});
         /* Only a host in a session gets more than one answer to a datagram. */
-        rest = hart_octets_after(rest, exchange.session ? exchange.request.length : rest.size);
+        rest = wire_octets_after(rest, exchange.session ? exchange.request.length : rest.size);
     } while (rest.size > 0);
 }
 

@@ -127,7 +127,7 @@ static WireOctets new_data(Half *half, const Segment *segment)
         half->begun = true;
         half->next = segment->sequence + segment_span(segment);
     }
-    return hart_octets_after(segment->data, (size_t)known);
+    return wire_octets_after(segment->data, (size_t)known);
 }
 
 static void take_packet(HartLedger *ledger, const Packet *packet)
@@ -183,9 +183,9 @@ static bool find_pair(HartLedger *ledger)
 {
     GByteArray *held = ledger->flow->halves[ledger->from_server].octets;
     HartPair *pair = &ledger->pair;
-    WireOctets rest = hart_octets_after((WireOctets){held->data, held->len}, ledger->taken);
+    WireOctets rest = wire_octets_after((WireOctets){held->data, held->len}, ledger->taken);
     for (HartMessage message; hart_decode_message(rest, &message);
-         rest = hart_octets_after(rest, message.length)) {
+         rest = wire_octets_after(rest, message.length)) {
         ledger->taken += message.length;
         if (!ledger->from_server && message.type == HART_REQUEST) {
             take_request(ledger, &message, (WireOctets){rest.data, message.length});

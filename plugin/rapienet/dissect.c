@@ -1,0 +1,303 @@
+#include "plugin/rapienet/dissect.h"
+
+#include "bench/rapienet/model.h"
+#include "plugin/bench_file.h"
+#include "plugin/layout_tree.h"
+#include "plugin/rapienet/analysis.h"
+#include "plugin/values.h"
+
+#define APPEND(pinfo, ...) col_append_lstr((pinfo)->cinfo, COL_INFO, __VA_ARGS__, COL_ADD_LSTR_TERMINATOR)
+
+/* `service` is there twice, since the two kinds of service are numbered apart. */
+enum { LINK_HEADER, UNDECODED, KIND, INVOKE_ID, SERVICE, UNCONFIRMED_SERVICE, DATA };
+static Field fields[] = {
+    [LINK_HEADER] = {"link_header", "Data-link header", FT_BYTES, "Opaque; its length is a preference"},
+    [UNDECODED] = {"undecoded", "Undecoded data link", FT_BYTES,
+                   "A frame in which no APDU follows the data-link header"},
+    [KIND] = {"header", "FalArHeader", FT_UINT8, .display = BASE_HEX},
+    [INVOKE_ID] = {"invoke_id", "InvokeID", FT_UINT8},
+    [SERVICE] = {"service", "Service", FT_UINT16,
+                 "Confirmed and unconfirmed services share numbers; see rapienet.header"},
+    [UNCONFIRMED_SERVICE] = {"service", "Service", FT_UINT16},
+    [DATA] = {"data", "Data", FT_BYTES,
+              "Of an object, without its padding; of a block; or of an unknown service"},
+};
+
+enum { OVERRUN, ERROR, UNKNOWN_SERVICE };
+static Finding findings[] = {
+    [OVERRUN] = {"overrun", PI_MALFORMED, PI_ERROR, "A count or a length goes beyond the frame", "Overrun"},
+    [ERROR] = {"error", PI_RESPONSE_CODE, PI_WARN, "The service failed"},
+    [UNKNOWN_SERVICE] = {"unknown_service", PI_PROTOCOL, PI_WARN,
+                         "The standard does not define this service"},
+};
+
+enum { MOST_IN_SUMMARY = 3 };
+
+typedef struct {
+    View view;   /* its buffer starts with the data-link header */
+    View device; /* below the latest device of a WriteAndReadMultiple */
+    RapienetDialect dialect;
+    RapienetFindings found;
+    const BenchDevice *owner; /* of the objects, if the bench knows it */
+    unsigned objects;
+} Frame;
+
+static LayoutTree layouts = {rapienet_fields, RAPIENET_FIELD_COUNT};
+static unsigned link_header_size = RAPIENET_LINK_HEADER_SIZE;
+static WiresharkBool read_reserved;
+static int protocol_id, subtree, part_subtree;
+
+void rapienet_dissect_register(const Protocol *protocol)
+{
+    protocol_id = protocol->id;
+    fields[KIND].strings = layout_tree_names(rapienet_kind_names);
+    fields[SERVICE].strings = layout_tree_names(rapienet_confirmed_names);
+    fields[UNCONFIRMED_SERVICE].strings = layout_tree_names(rapienet_unconfirmed_names);
+    protocol_add_fields(protocol, fields, G_N_ELEMENTS(fields));
+    protocol_add_findings(protocol, findings, G_N_ELEMENTS(findings));
+    protocol_add_subtree(&subtree);
+    protocol_add_subtree(&part_subtree);
+    layout_tree_register(protocol, &layouts);
+    values_register(protocol);
+    rapienet_analysis_register(protocol);
+    prefs_register_uint_preference(
+        protocol->preferences, "link_header_length", "Data-link header length",
+        "The octets between the EtherType and the APDU. The default is unconfirmed.", 10, &link_header_size);
+    prefs_register_bool_preference(
+        protocol->preferences, "read_response_reserved", "Read responses have a reserved field",
+        "Two octets follow the count, as in every other list. The standard shows none.", &read_reserved);
+    bench_file_register(protocol);
+}
+
+static size_t offset_of(const Frame *frame, const uint8_t *at)
+{
+    return frame->dialect.link_header_size + (size_t)(at - frame->found.apdu.data);
+}
+
+static void show_data(const Frame *frame, const View *view, WireOctets data)
+{
+    if (data.size > 0) {
+        proto_tree_add_bytes(view->tree, fields[DATA].id, view->tvb, (int)offset_of(frame, data.data),
+                             (int)data.size, data.data);
+    }
+}
+
+static const BenchRapienetObject *published_object(const Frame *frame, unsigned number)
+{
+    const BenchRapienetDevice *model = bench_rapienet_device(frame->owner);
+    for (size_t i = 0; model && i < model->publication_count; i++) {
+        if (model->publications[i].block == number &&
+            model->publications[i].service == frame->found.header.service) {
+            return model->publications[i].object;
+        }
+    }
+    return NULL;
+}
+
+/* Only the whole object and single members have a type to be read by. */
+static bool select_part(Variable *variable, size_t offset, size_t length)
+{
+    const WireShape *shape = variable->shape;
+    if (offset == 0 && length == shape->size) {
+        return true;
+    }
+    size_t first = shape->kind == WIRE_ARRAY ? offset / shape->element.size : 0;
+    for (size_t i = first; i < (shape->kind == WIRE_ARRAY ? MIN(first + 1, shape->count) : shape->count);
+         i++) {
+        WireMember member = wire_shape_member(shape, i);
+        variable->part = member.offset == offset && member.size == length ? i + 1 : variable->part;
+    }
+    return variable->part > 0;
+}
+
+static void show_meaning(const Frame *frame, const View *view, const RapienetWalk *walk)
+{
+    bool is_block = walk->part == RAPIENET_PART_BLOCK;
+    const RapienetPlace *place = &walk->record.place;
+    const BenchRapienetObject *object =
+        is_block ? published_object(frame, walk->record.block)
+                 : bench_rapienet_object(bench_rapienet_device(frame->owner), place->object);
+    if (!object) {
+        return;
+    }
+    Variable variable = {object->name, "", &object->value.shape};
+    bool typed = (is_block || select_part(&variable, place->offset, place->length)) && walk->data.size > 0;
+    if (typed) {
+        values_show(view, &variable, offset_of(frame, walk->data.data), walk->data);
+    } else {
+        values_show_name(view, &variable);
+    }
+    if (frame->objects <= MOST_IN_SUMMARY && view->pinfo->cinfo) {
+        g_autoptr(GString) line = g_string_new(" ");
+        values_append_name(line, &variable);
+        if (typed) {
+            values_append(line, &variable, walk->data);
+        }
+        APPEND(view->pinfo, line->str);
+    }
+}
+
+static void summarise_number(packet_info *pinfo, const char *before, uint32_t number)
+{
+    if (pinfo->cinfo) {
+        char text[16];
+        guint32_to_str_buf(number, text, sizeof text);
+        APPEND(pinfo, before, text);
+    }
+}
+
+static const BenchDevice *station_at(unsigned dl_address)
+{
+    const Bench *bench = bench_file();
+    for (size_t i = 0; bench && i < bench->device_count; i++) {
+        const BenchRapienetDevice *model = bench_rapienet_device(&bench->devices[i]);
+        if (model && model->identity.dl_address == dl_address) {
+            return &bench->devices[i];
+        }
+    }
+    return NULL;
+}
+
+static View open_part(const Frame *frame, const View *parent, const RapienetWalk *walk, const char *title,
+                      unsigned number)
+{
+    View view = *parent;
+    if (view.tree) {
+        view.tree = proto_tree_add_subtree_format(view.tree, view.tvb, (int)offset_of(frame, walk->rows.data),
+                                                  (int)(walk->rows.size + walk->data.size), part_subtree,
+                                                  NULL, "%s %u", title, number);
+    }
+    return view;
+}
+
+static void show_part(Frame *frame, const RapienetWalk *walk)
+{
+    const RapienetRecord *record = &walk->record;
+    packet_info *pinfo = frame->view.pinfo;
+    View view = frame->device;
+    bool is_object = walk->part == RAPIENET_PART_PLACE || walk->part == RAPIENET_PART_VALUE;
+    if (walk->part == RAPIENET_PART_DEVICE) {
+        view = frame->device = open_part(frame, &frame->view, walk, "Device", record->device_address);
+        frame->owner = station_at(record->device_address);
+    } else if (is_object) {
+        view = open_part(frame, &view, walk, "Object", record->place.object);
+        if (++frame->objects <= MOST_IN_SUMMARY) {
+            summarise_number(pinfo, ", object ", record->place.object);
+        } else if (frame->objects == MOST_IN_SUMMARY + 1) {
+            APPEND(pinfo, ", ...");
+        }
+    } else if (walk->part == RAPIENET_PART_BLOCK) {
+        frame->found.has_block = true;
+        frame->found.block = record->block;
+        summarise_number(pinfo, ", block ", record->block);
+    }
+    layout_tree_show(&layouts, &view, &rapienet_layouts[walk->part], offset_of(frame, walk->rows.data),
+                     walk->rows);
+    show_data(frame, &view, walk->data);
+    if (frame->owner && (is_object || walk->part == RAPIENET_PART_BLOCK)) {
+        show_meaning(frame, &view, walk);
+    }
+    if (walk->part == RAPIENET_PART_RESULT && (record->service_status || record->status_code)) {
+        WireText text = rapienet_code_text(record->status_code);
+        frame->found.status_code = frame->found.failed ? frame->found.status_code : record->status_code;
+        frame->found.failed = true;
+        APPEND(pinfo, ": ", text.text);
+        view_flag_as(&view, NULL, &findings[ERROR], "The service failed: %s", text.text);
+    }
+}
+
+/* Returns how the walk ended. */
+static RapienetWalk show_parts(Frame *frame, bool cut_off)
+{
+    RapienetWalk walk = rapienet_walk(&frame->dialect, &frame->found.header, frame->found.apdu);
+    frame->device = frame->view;
+    while (rapienet_walk_next(&walk)) {
+        show_part(frame, &walk);
+    }
+    if (walk.overrun) {
+        const WireLayout *layout = &rapienet_layouts[walk.part];
+        bool has_rows = walk.rows.size == wire_layout_size(layout);
+        /* Less than the rows is as likely to be padding as the start of a part. */
+        if (has_rows) {
+            layout_tree_show(&layouts, &frame->device, layout, offset_of(frame, walk.rows.data), walk.rows);
+        }
+        if (!cut_off) {
+            view_flag_as(&frame->view, NULL, &findings[OVERRUN],
+                         has_rows ? "The length of this %s goes beyond the frame"
+                                  : "The frame ends before the %s that should follow",
+                         layout->name);
+        }
+    }
+    return walk;
+}
+
+static void show_header(const Frame *frame)
+{
+    const View *view = &frame->view;
+    const RapienetHeader *header = &frame->found.header;
+    int at = frame->dialect.link_header_size;
+    if (at > 0) {
+        proto_tree_add_item(view->tree, fields[LINK_HEADER].id, view->tvb, 0, at, ENC_NA);
+    }
+    proto_tree_add_uint(view->tree, fields[KIND].id, view->tvb, at, 1, header->kind);
+    proto_tree_add_uint(view->tree, fields[INVOKE_ID].id, view->tvb, at + 1, 1, header->invoke_id);
+    proto_tree_add_uint(view->tree,
+                        fields[header->kind == RAPIENET_UNCONFIRMED ? UNCONFIRMED_SERVICE : SERVICE].id,
+                        view->tvb, at + 2, 2, header->service);
+}
+
+/* Returns the size of the frame without its padding, or 0 if that is not known. */
+static size_t dissect_apdu(Frame *frame, bool cut_off)
+{
+    const RapienetHeader *header = &frame->found.header;
+    packet_info *pinfo = frame->view.pinfo;
+    const char *name = rapienet_service_name(header);
+    APPEND(pinfo, name ? name : "Unknown service",
+           header->kind == RAPIENET_REQUEST    ? " request"
+           : header->kind == RAPIENET_RESPONSE ? " response"
+                                               : " transfer");
+    summarise_number(pinfo, " #", header->invoke_id);
+    if (frame->view.tree) {
+        show_header(frame);
+    }
+    frame->owner =
+        bench_file_device(header->kind == RAPIENET_REQUEST ? &pinfo->dl_dst : &pinfo->dl_src, NULL);
+    RapienetWalk walk = show_parts(frame, cut_off);
+    if (!name) {
+        show_data(frame, &frame->view, wire_octets_after(frame->found.apdu, walk.end));
+        view_flag(&frame->view, NULL, &findings[UNKNOWN_SERVICE]);
+    }
+    bool measured = name && !walk.overrun;
+    frame->found.apdu.size = measured ? walk.end : frame->found.apdu.size;
+    rapienet_analyse(&frame->view, &frame->found);
+    return measured ? frame->dialect.link_header_size + walk.end : 0;
+}
+
+int rapienet_dissect(tvbuff_t *tvb, packet_info *pinfo, proto_tree *tree, void *data G_GNUC_UNUSED)
+{
+    WireOctets octets = view_octets(tvb, 0);
+    size_t carried = tvb_reported_length(tvb);
+    proto_item *item = proto_tree_add_item(tree, protocol_id, tvb, 0, (int)octets.size, ENC_NA);
+    Frame frame = {view_below(&(View){tvb, pinfo}, item, subtree),
+                   .dialect = {.link_header_size = (uint16_t)MIN(link_header_size, UINT16_MAX),
+                               .read_reserved = read_reserved}};
+    frame.found.apdu = wire_octets_after(octets, frame.dialect.link_header_size);
+    col_set_str(pinfo->cinfo, COL_PROTOCOL, "RAPIEnet");
+    col_clear(pinfo->cinfo, COL_INFO);
+    size_t size = 0;
+    if (rapienet_decode_header(frame.found.apdu, &frame.found.header)) {
+        size = dissect_apdu(&frame, octets.size < carried);
+    } else {
+        APPEND(pinfo, "Undecoded data link");
+        proto_tree_add_bytes(frame.view.tree, fields[UNDECODED].id, tvb, 0, (int)octets.size, octets.data);
+    }
+    if (size > 0 && pinfo->ptype != PT_UDP) {
+        /* So that Ethernet shows the rest as padding. */
+        proto_item_set_len(item, (int)size);
+        set_actual_length(tvb, (unsigned)size);
+    } else if (size == 0 && octets.size < carried && !pinfo->flags.in_error_pkt) {
+        /* Throws, which is how Wireshark comes to say "Packet size limited during capture". */
+        tvb_ensure_bytes_exist(tvb, 0, (int)carried);
+    }
+    return (int)MAX(octets.size, 1);
+}
