@@ -67,7 +67,7 @@ bool servers_choose(const Verification *verification, const Reach *reach, const 
     if (at == servers->len && (device || servers->len > 1)) {
         return fail_to_choose(verification, reach, servers, error);
     }
-    *chosen = g_array_index(servers, Address, at % servers->len);
+    *chosen = g_array_index(servers, Address, at < servers->len ? at : 0);
     if (reach->target.ip && chosen->ip) {
         address_map_add_ip(verification->map, chosen->ip, reach->target.ip,
                            is_loopback_twin(chosen->ip, reach->target.ip) ? 8 : 32);

@@ -158,7 +158,7 @@ static ExitStatus run(const Command *command, char **arguments, GError **error)
                     "Write a nanosecond pcap (- is stdout); alone, this runs in virtual time"),
         TEXT_OPTION("interface", 'i', &options.interface, "IFACE",
                     "Run in real time on this interface; needs CAP_NET_RAW"),
-        FLAG_OPTION("udp", 0, &options.udp, "Run in real time on ordinary UDP sockets"),
+        FLAG_OPTION("udp", 0, &options.udp, "Run in real time on ordinary sockets: UDP, and TCP for HART"),
         FLAG_OPTION("loopback", 0, &options.loopback, "With --udp: move each address a.b.c.d to 127.b.c.d"),
         FLAG_OPTION("live", 0, &options.live, "With -w: run in real time, on no network"),
         TEXT_OPTION("duration", 0, &options.duration, "TIME",

@@ -112,7 +112,7 @@ static const char *apply_record(HartDevice *device, WireOctets record)
 {
     static const char *const resized = "it was stored for a bench with another number of variables";
     Part part;
-    for (size_t i = 0; (part = part_of(device, i)).record; i++) {
+    for (size_t i = 0; (part = part_of(device, i)).layout.count; i++) {
         size_t size = wire_layout_size(&part.layout);
         if (record.size < size) {
             return resized;
@@ -142,7 +142,7 @@ bool hart_configuration_save(HartDevice *device, int64_t now_ns)
     uint8_t octets[sizeof device->configuration];
     size_t size = 0;
     Part part;
-    for (size_t i = 0; (part = part_of(device, i)).record; i++) {
+    for (size_t i = 0; (part = part_of(device, i)).layout.count; i++) {
         size += wire_encode(&part.layout, part.record, octets + size, sizeof octets - size);
     }
     g_autoptr(GBytes) record = g_bytes_new(octets, size);

@@ -7,9 +7,9 @@ uint8_t hart_do_read_primary(HartCall *call)
 {
     call->data.loop_current = hart_read_variable(call->device, HART_LOOP_CURRENT, call->now_ns).value;
     call->data.percent = hart_read_variable(call->device, HART_PERCENT_OF_RANGE, call->now_ns).value;
-    for (uint8_t i = 0; i < HART_DYNAMIC_COUNT; i++) {
+    for (unsigned i = 0; i < HART_DYNAMIC_COUNT; i++) {
         HartReading *reading = &call->data.dynamic[i];
-        *reading = hart_read_variable(call->device, HART_PV + i, call->now_ns);
+        *reading = hart_read_variable(call->device, (uint8_t)(HART_PV + i), call->now_ns);
         reading->classification =
             hart_variable_index(call->device, HART_PV + i) < 0 ? HART_NOT_USED : reading->classification;
     }
