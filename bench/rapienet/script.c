@@ -182,7 +182,7 @@ static void read_exchange(const BenchReading *at, void *out)
         if (!is_first_of_station(accesses, i)) {
             continue;
         }
-        if (accesses[i].device == at->device) {
+        if (accesses[i].mac == at->device->mac) {
             bench_fail(at->reader, map, "a station cannot call itself; 'set' changes its own objects");
         } else if (several && peer) {
             rapienet_put(&writer, RAPIENET_PART_DEVICE,
