@@ -20,11 +20,12 @@ def loops(path: pathlib.Path, count: int) -> pathlib.Path:
     """Devices in a ring: each publishes a sine over UDP to the next, which subscribes, every 10 ms."""
     lines = ["version: 1", "macrocycle: 10ms", "nonperiodic_offset: 8ms", "link_speed: 1Gbit/s", "devices:"]
     for number in range(count):
+        offset_ns = 8000000 * number // count
         lines += [f"  - tag: D{number}",
                   f"    ip: 198.18.{number // 250}.{number % 250 + 1}",
                   "    blocks: [{app: 1, variables: [{object: 1, name: in, type: float32},",
                   "      {object: 2, name: out, type: float32, signal: {shape: sine, max: 100, period: 2s}}]}]",
-                  f"    publish: [{{variable: out, to: D{(number + 1) % count}, offset: {8000000 * number // count}ns}}]",
+                  f"    publish: [{{variable: out, to: D{(number + 1) % count}, offset: {offset_ns}ns}}]",
                   f"    subscribe: [{{from: D{(number - 1) % count}.out, into: in}}]"]
     path.write_text("\n".join(lines))
     return path

@@ -48,7 +48,7 @@ def bare(context: Context, cycle_us: int, seconds: float) -> Run:
 
 
 def percentiles_us(errors_ns: list[int]) -> tuple[float, float]:
-    cuts = statistics.quantiles(map(abs, errors_ns), n=100)
+    cuts = statistics.quantiles([abs(error_ns) for error_ns in errors_ns], n=100)
     return cuts[49] / 1000, cuts[98] / 1000
 
 
@@ -96,7 +96,8 @@ def shortest_macrocycle(context: Context) -> Result:
     def shortest(who: int) -> str:
         return next((f"{cycle_us} us" for cycle_us in reversed(shares) if shares[cycle_us][who] >= HELD), "over 1 ms")
     return Result("Shortest macrocycle that holds 99.9% of its slots",
-                  f"{shortest(0)} (bare loop {shortest(1)}); at 250 us, {shares[250][0]:.3%} (bare loop {shares[250][1]:.3%})",
+                  f"{shortest(0)} (bare loop {shortest(1)}); "
+                  f"at 250 us, {shares[250][0]:.3%} (bare loop {shares[250][1]:.3%})",
                   "250 us or less", any(share[0] >= HELD for cycle_us, share in shares.items() if cycle_us <= 250))
 
 

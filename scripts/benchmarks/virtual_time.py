@@ -19,7 +19,8 @@ def measure(context: Context) -> Iterator[Result]:
     for name, bench, seconds in [("the demo bench", demo, 200 * scale), ("1,000 devices", thousand, 0.4 * scale)]:
         ours, theirs = best_costs([run(bench, seconds), ["editcap", "-F", "nsecpcap", out, copy]], rounds)
         yield Result(f"Virtual time into a file: {name}, {out.stat().st_size / 1e6:.0f} MB",
-                     f"{ours.wall_s / theirs.wall_s:.2f} of `editcap`'s time ({ours.wall_s:.2f} s, {theirs.wall_s:.2f} s)",
+                     f"{ours.wall_s / theirs.wall_s:.2f} of `editcap`'s time "
+                     f"({ours.wall_s:.2f} s, {theirs.wall_s:.2f} s)",
                      "at most 1", ours.wall_s <= theirs.wall_s)
 
     seconds = 0.4 * scale
@@ -27,6 +28,7 @@ def measure(context: Context) -> Iterator[Result]:
     yield Result("Ten times the devices (100 to 1,000)", f"{many.wall_s / small.wall_s:.1f} times the time",
                  "at most 11", many.wall_s <= 11 * small.wall_s)
     yield Result("Ten times the duration",
-                 f"{long.wall_s / small.wall_s:.1f} times the time; {small.peak_mib:.1f} MiB, then {long.peak_mib:.1f} MiB",
+                 f"{long.wall_s / small.wall_s:.1f} times the time; "
+                 f"{small.peak_mib:.1f} MiB, then {long.peak_mib:.1f} MiB",
                  "at most 11; no more memory",
                  long.wall_s <= 11 * small.wall_s and long.peak_mib <= 1.05 * small.peak_mib)
