@@ -97,7 +97,7 @@ typedef struct {
     WireOctets pdu;
     const BenchEpaObject *object;
     WireOctets equals; /* what a read or an upload must give; a NULL pointer for anything */
-    WireShape shape;   /* of `equals`, for a read */
+    WireShape shape;   /* of `equals` for a read, of the data for a write */
 } BenchEpaStep;
 
 typedef struct {

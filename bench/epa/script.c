@@ -57,11 +57,10 @@ static void read_write(const BenchReading *at, void *out)
 {
     BenchEpaStep *step = out;
     BenchEpaPlace place;
-    WireShape shape;
     if (read_object(at, step, BENCH_VARIABLE, EPA_WRITE, &place) &&
         bench_require(at->reader, at->map, "value")) {
         step->request.service = place.frt ? EPA_FRT_WRITE : EPA_WRITE;
-        step->request.data = read_value(at, "value", &place, &shape);
+        step->request.data = read_value(at, "value", &place, &step->shape);
     }
 }
 

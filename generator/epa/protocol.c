@@ -20,6 +20,27 @@ static bool bind_sockets(Port *port, const Bench *bench, const BenchDevice *devi
 }
 
 /* The model is constant for everyone else; this runs before any device reads it. */
+static void move_in_value(const WireShape *shape, WireOctets value, uint32_t (*move)(uint32_t ip))
+{
+    for (size_t i = 0; value.data && i < shape->count; i++) {
+        WireMember member = wire_shape_member(shape, i);
+        uint8_t *octets = (uint8_t *)value.data + member.offset;
+        if (member.type == &wire_ipv4) {
+            wire_put_be(octets, member.size, move(wire_get_be32(octets)));
+        }
+    }
+}
+
+static void move_in_step(BenchEpaStep *step, uint32_t (*move)(uint32_t ip))
+{
+    step->peer.ip = move(step->peer.ip);
+    step->request.redundancy.active_ip = move(step->request.redundancy.active_ip);
+    /* Only management objects hold addresses that a device acts on. */
+    if (step->request.dst_app == 0) {
+        move_in_value(&step->shape, step->equals.data ? step->equals : step->request.data, move);
+    }
+}
+
 static void move_addresses(Bench *bench, BenchDevice *device, uint32_t (*move)(uint32_t ip))
 {
     BenchEpaSettings *settings = bench->settings[BENCH_EPA];
@@ -32,8 +53,7 @@ static void move_addresses(Bench *bench, BenchDevice *device, uint32_t (*move)(u
         link->remote = move(link->remote);
     }
     for (size_t i = 0; i < model->script.count; i++) {
-        BenchEpaStep *step = (BenchEpaStep *)bench_script_step(&model->script, i);
-        step->peer.ip = move(step->peer.ip);
+        move_in_step((BenchEpaStep *)bench_script_step(&model->script, i), move);
     }
     for (BenchEpaObject *object = (BenchEpaObject *)model->objects;
          object < model->objects + model->object_count; object++) {

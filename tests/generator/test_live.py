@@ -168,6 +168,12 @@ class OnSockets(LiveCase):
         self.assertIn("perhaps another epagen", epagen("run", DEMO, "--udp", "--loopback", status=3).stderr)
         self.assertEqual(bench.stop()["steps"]["failed"], 0)
 
+    def test_a_link_that_a_script_writes_moves_to_loopback_too(self):
+        self.bench(DEMO.with_name("commissioning.yaml"), "--udp", "--loopback")
+        client = Client(self)
+        until(lambda: client.call("127.0.2.22", 0x0C, "0001 0001 0000")[1][8:10] == "41", "a published temperature")
+        self.assertIn("7f000215", client.call("127.0.2.22", 0x0C, "0000 1388 0000")[1])
+
     def test_an_address_that_the_machine_lacks(self):
         self.assertRegex(epagen("run", DEMO, "--udp", status=3).stderr,
                          "demo.yaml:7: FT-101: cannot bind 192.0.2.11.*--loopback")

@@ -25,7 +25,7 @@ struct Script {
 static void explain(const BenchStep *step, GString *out)
 {
     const BenchEpaStep *model = (const BenchEpaStep *)step;
-    if (step->expect == BENCH_EXPECT_OK && model->shape.count > 0) {
+    if (step->expect == BENCH_EXPECT_OK && model->shape.count > 0 && model->equals.data) {
         wire_shape_format(&model->shape, model->equals, out);
     } else if (step->expected_error != BENCH_ANY_ERROR) {
         g_string_append(out, epa_error_text((EpaError)step->expected_error).text);
