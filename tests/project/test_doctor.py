@@ -23,6 +23,8 @@ class Doctor(Case):
         return shutil.copy(PLUGIN, self.personal / folder)
 
     def doctor(self, status, who=AS_USER, **settings):
+        if run([*who, "/bin/true"], status=None).returncode:
+            self.skipTest("this system allows no namespaces")
         environment = wireshark_environment(self.folder / "none", self.home) | settings
         checks = json.loads(run([*who, EPAGEN, "doctor", "--json"], status, env=environment).stdout)["checks"]
         return {check["name"]: (check["ok"], check["detail"]) for check in checks}
