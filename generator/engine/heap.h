@@ -12,11 +12,20 @@ typedef struct {
     uint32_t item;
 } HeapEntry;
 
-/* Zero it to begin. */
+/* Each number is an index plus 1, or 0 for none. */
+typedef struct {
+    int64_t key;
+    uint32_t place;         /* in `entries` */
+    uint32_t before, after; /* its neighbours in the lane */
+} HeapItem;
+
+/* Periodic items leave the front for the very back, which is a heap's worst case. So items that arrive in
+ * order wait in a lane, of which only the first is among the entries. Zero it to begin. */
 typedef struct {
     HeapEntry *entries;
-    uint32_t *places; /* by item: its index plus 1, or 0 when it is not queued */
-    uint32_t count, capacity;
+    HeapItem *items;
+    uint32_t last;            /* of the lane: the item plus 1, or 0 */
+    uint32_t count, capacity; /* `count` is of the entries, and 0 only when the queue is empty */
 } Heap;
 
 /* Makes room for the items below `count`. Nothing else allocates. */

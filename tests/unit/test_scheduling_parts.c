@@ -17,6 +17,10 @@ static void test_heap_always_knows_the_first(void)
         uint32_t item = heap.count && g_rand_boolean(random) ? heap_first_item(&heap)
                                                              : (uint32_t)g_rand_int_range(random, 0, ITEMS);
         keys[item] = g_rand_int_range(random, 0, 4) ? g_rand_int_range(random, -20, 20) : INT64_MAX;
+        /* Spells of keys that come in order fill the lane. */
+        if (round / 500 % 2 && g_rand_int_range(random, 0, 10)) {
+            keys[item] = round / 3;
+        }
         heap_set(&heap, item, keys[item]);
         uint32_t first = 0;
         for (uint32_t other = 1; other < ITEMS; other++) {
