@@ -138,7 +138,9 @@ uint8_t hart_do_write_variable(HartCall *call)
     uint8_t bench_unit = call->device->model->variables[index].unit;
     call->device->operation.forced[index].on = call->data.mode == MODE_FIXED;
     if (call->data.mode != MODE_FIXED) {
-        *reading = hart_read_variable(call->device, reading->code, call->now_ns);
+        /* Assigned directly, GCC 12 warns of an overflow that is none when it builds with sanitizers. */
+        HartReading now = hart_read_variable(call->device, reading->code, call->now_ns);
+        *reading = now;
         return HART_SUCCESS;
     }
     if (!hart_units_convert(reading->unit, bench_unit)) {
