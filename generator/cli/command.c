@@ -113,8 +113,9 @@ GStrv command_parse(const Command *command, char **arguments, const GOptionEntry
         return NULL;
     }
     if (help) {
-        g_autofree char *text = g_option_context_get_help(context, TRUE, NULL);
+        char *text = g_option_context_get_help(context, TRUE, NULL);
         terminal_write(text);
+        g_free(text);
         exit(terminal_flush(NULL) ? EXIT_DONE : EXIT_IO);
     }
     words = words ? words : g_new0(char *, 1);
