@@ -59,6 +59,8 @@ def wireshark_environment(plugins=BUILD / "plugins", home=None):
     """The build's plugins, and none of the preferences or plugins of whoever runs the tests."""
     environment = {name: value for name, value in os.environ.items() if not name.startswith(("XDG_", "WIRESHARK_"))}
     environment.update(HOME=str(home or _home.name), WIRESHARK_PLUGIN_DIR=str(plugins), TZ="UTC", LC_ALL="C.UTF-8")
+    # Wireshark would start each extcap program of the system, and androiddump hangs under ASan.
+    environment.update(WIRESHARK_EXTCAP_DIR=_home.name)
     if ASAN_RUNTIME:
         environment.update(LD_PRELOAD=ASAN_RUNTIME, ASAN_OPTIONS="exitcode=99:detect_leaks=0")
     return environment
