@@ -68,9 +68,7 @@ def preferences(**values):
 
 
 def listing(*arguments, status=0):
-    """tshark starts every extcap program for its lists, and Wireshark's androiddump hangs under the sanitizer."""
-    environment = programs.wireshark_environment() | {"WIRESHARK_EXTCAP_DIR": str(VECTORS / "none")}
-    return programs.run([*programs.AS_USER, "tshark", *arguments], status, env=environment)
+    return programs.run([*programs.AS_USER, "tshark", *arguments], status, env=programs.wireshark_environment())
 
 
 def glossary(name):
