@@ -3,9 +3,8 @@
 import gzip
 import os
 import struct
-import zlib
 
-from support import frames, programs
+from support import frames, programs, saved
 from support.dissecting import (FLOW, HOST, RESPONSE, VALVE, Case, announcement, on_ethernet, read, read_response,
                                 timed, write)
 
@@ -25,20 +24,6 @@ WANTED = [
 ]
 
 
-def classic_pcap(order, magic, unit_ns):
-    records = (struct.pack(f"{order}4I", ns // 10**9, ns % 10**9 // unit_ns, len(frame), len(frame)) + frame
-               for ns, frame in RECORDS)
-    return struct.pack(f"{order}IHHiIII", magic, 2, 4, 0, 0, 65535, 1) + b"".join(records)
-
-
-def cooked(frame):
-    return struct.pack(">3H8s", 3, 1, 6, frame[6:12]) + frame[12:]
-
-
-def cooked_v2(frame):
-    return frame[12:14] + struct.pack(">HIHBB8s", 0, 2, 1, 3, 6, frame[6:12]) + frame[14:]
-
-
 def pcapng(order):
     """Three interfaces: Ethernet in microseconds and in nanoseconds, and cooked. The answers come on another."""
     def block(kind, body):
@@ -50,28 +35,28 @@ def pcapng(order):
     for link_type, options in (1, b""), (1, nanoseconds), (113, b""):
         out += block(1, struct.pack(f"{order}HHI", link_type, 0, 65535) + options)
     for interface, (ns, frame) in zip((2, 0, 1, 0, 1, 1, 0), RECORDS):
-        ticks, frame = ns if interface == 1 else ns // 1000, cooked(frame) if interface == 2 else frame
+        ticks, frame = ns if interface == 1 else ns // 1000, saved.cook(frame) if interface == 2 else frame
         out += block(6, struct.pack(f"{order}5I", interface, *divmod(ticks, 2**32), len(frame), len(frame)) + frame)
     return out
 
 
-def changed(change, **form):
-    return frames.pcap([(ns, change(frame)) for ns, frame in RECORDS], **form)
+def changed(change):
+    return frames.pcap([(ns, change(frame)) for ns, frame in RECORDS])
 
 
 class Forms(Case):
     def test_every_form_shows_the_same(self):
         forms = {
-            "little-endian microseconds": classic_pcap("<", 0xA1B2C3D4, 1000),
-            "big-endian microseconds": classic_pcap(">", 0xA1B2C3D4, 1000),
-            "big-endian nanoseconds": classic_pcap(">", 0xA1B23C4D, 1),
+            "little-endian microseconds": saved.classic(RECORDS, "<", 1000),
+            "big-endian microseconds": saved.classic(RECORDS, ">", 1000),
+            "big-endian nanoseconds": saved.classic(RECORDS, ">", 1),
             "little-endian pcapng": pcapng("<"),
             "big-endian pcapng in gzip": gzip.compress(pcapng(">")),
-            "cooked": changed(cooked, link_type=113),
-            "cooked version 2": changed(cooked_v2, link_type=276),
+            "cooked": saved.cooked(RECORDS),
+            "cooked version 2": saved.cooked(RECORDS, 2),
             "VLAN 0": changed(lambda frame: frame[:12] + frames.octets("8100 c000") + frame[12:]),
             "stacked VLANs": changed(lambda frame: frame[:12] + frames.octets("88a8 0005 8100 0007") + frame[12:]),
-            "FCS": changed(lambda frame: frame + struct.pack("<I", zlib.crc32(frame))),
+            "FCS": frames.pcap(saved.with_fcs(RECORDS)),
         }
         for name, content in forms.items():
             with self.subTest(name):

@@ -31,14 +31,15 @@ def pcapng(records, order="<", interfaces=((1, 65535), (1, 65535))):
     return b"".join(out)
 
 
-def cooked(records, version=1):
-    def convert(frame):
-        direction = 1 if frame[:6] == b"\xff" * 6 else 2 if frame[0] & 1 else 3
-        if version == 1:
-            return struct.pack(">3H8s", direction, 1, 6, frame[6:12]) + frame[12:]
-        return frame[12:14] + struct.pack(">HIHBB8s", 0, 2, 1, direction, 6, frame[6:12]) + frame[14:]
+def cook(frame, version=1):
+    direction = 1 if frame[:6] == b"\xff" * 6 else 2 if frame[0] & 1 else 3
+    if version == 1:
+        return struct.pack(">3H8s", direction, 1, 6, frame[6:12]) + frame[12:]
+    return frame[12:14] + struct.pack(">HIHBB8s", 0, 2, 1, direction, 6, frame[6:12]) + frame[14:]
 
-    return frames.pcap([(ns, convert(frame)) for ns, frame in records], link_type=113 if version == 1 else 276)
+
+def cooked(records, version=1):
+    return frames.pcap([(ns, cook(frame, version)) for ns, frame in records], link_type=113 if version == 1 else 276)
 
 
 def with_fcs(records):
