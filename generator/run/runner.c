@@ -2,8 +2,9 @@
 
 #include "generator/cli/terminal.h"
 
-/* The engine gets its turn this early, and the frame that it makes then waits for its exact time. */
-#define LEAD_NS (20 * NS_PER_US)
+/* The engine gets its turn this early, since a sleep leaves the caches cold. The frame that it makes then
+ * waits for its exact time. */
+#define LEAD_NS (50 * NS_PER_US)
 /* Input waits while a deadline is close, but not for longer than this. */
 #define LONGEST_DEAFNESS_NS (200 * NS_PER_US)
 /* Time for the caller's last preparations, so that the first cycle is not missed. */

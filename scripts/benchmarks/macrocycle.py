@@ -63,7 +63,7 @@ def held(run: Run, cycle_us: int, seconds: float, devices: int = 1) -> float:
 
 
 def send_times(context: Context) -> Iterator[Result]:
-    rounds, seconds, long_s = (1, 0.2, 0.5) if context.quick else (15, 1.0, 60.0)
+    rounds, seconds, long_s = (1, 0.2, 0.5) if context.quick else (30, 1.0, 60.0)
     pooled: dict[str, list[int]] = {"ours": [], "recording": [], "bare": []}
     for _ in range(rounds):
         pooled["ours"] += ours(context, 1000, seconds).errors_ns
