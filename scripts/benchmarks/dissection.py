@@ -73,7 +73,7 @@ def check_paired(command: Command, count: int) -> None:
 
 
 def instructions(context: Context, command: Command) -> int:
-    """Under 1% is less than a clock can tell on a shared machine, but instruction counts repeat."""
+    """Under 1% is less than a clock can tell on a shared machine, so this counts instructions."""
     counts = context.scratch / "cachegrind.out"
     start = command.index("tshark")
     subprocess.run([*command[:start], "valgrind", "--tool=cachegrind", "--cache-sim=no",
@@ -116,7 +116,9 @@ def without_epa(context: Context, count: int) -> Iterator[Result]:
                                               ("UDP frames that no dissector takes", UNASSIGNED_PORT, foreign)]
     for name, port, exchange in cases:
         capture = write_capture(context.scratch / "foreign.pcap", count, port, exchange)
-        loaded, absent = (instructions(context, tshark(context, capture, (), plugin)) for plugin in (True, False))
+        # Wireshark seeds its hash tables at random, which moves a count by up to 1%.
+        loaded, absent = (min(instructions(context, tshark(context, capture, (), plugin))
+                              for _ in range(1 if context.quick else 3)) for plugin in (True, False))
         yield Result(f"tshark on {count:,} {name}, instructions that the plugin adds", f"{loaded / absent - 1:+.2%}",
                      "under 1%", loaded < 1.01 * absent)
 
