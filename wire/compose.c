@@ -24,7 +24,7 @@ bool wire_row_parse(const WireRow *row, const char *text, uint8_t *octets, GErro
         wire_store_raw(field->type, named, octets);
         return true;
     }
-    if (field->partly_named && !g_ascii_isdigit(*text)) {
+    if (field->names && field->partly_named && !g_ascii_isdigit(*text)) {
         g_autoptr(GString) known = g_string_new(NULL);
         for (const WireName *name = field->names; name->name; name++) {
             g_string_append_printf(known, ", %s", name->name);
