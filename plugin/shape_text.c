@@ -1,38 +1,16 @@
 #include "plugin/shape_text.h"
 
+#include "wire/type_text.h"
+
 enum { LARGEST_SIZE = UINT16_MAX };
 
-/* Cuts a final "(8)" or "[3]" off the text. `number` stays as it is if there is none. */
-static bool cut_number(char *text, const char brackets[2], uint64_t *number, GError **error)
+static bool parse_sized(const char *text, const WireType *const *types, WireShape *shape, GError **error)
 {
-    char *open = strrchr(g_strchomp(text), brackets[0]);
-    if (!open || text[strlen(text) - 1] != brackets[1]) {
-        return true;
-    }
-    text[strlen(text) - 1] = '\0';
-    *open = '\0';
-    return wire_parse_unsigned(g_strstrip(open + 1), 1, LARGEST_SIZE, number, error);
-}
-
-static bool parse_member(char *text, const WireType *const *types, WireMember *member, GError **error)
-{
-    uint64_t size = 0;
-    if (!cut_number(text, "()", &size, error)) {
+    if (!wire_type_text_parse(text, types, LARGEST_SIZE, shape, error)) {
         return false;
     }
-    const WireType *type = wire_type_find(types, g_strstrip(text), error);
-    if (!type) {
-        return false;
-    }
-    if (!type->size && !size) {
-        return wire_fail(error, "%s needs its length in octets, as in %s(8)", type->name, type->name);
-    }
-    if (type->size && size && size != type->size) {
-        return wire_fail(error, "%s always has %u octets", type->name, type->size);
-    }
-    member->type = type;
-    member->size = type->size ? type->size : size;
-    return true;
+    const char *name = shape->element.type->name;
+    return shape->size > 0 || wire_fail(error, "%s needs its length in octets, as in %s(8)", name, name);
 }
 
 static bool parse_structure(const char *inside, const WireType *const *types, WireShape *shape,
@@ -50,10 +28,14 @@ static bool parse_structure(const char *inside, const WireType *const *types, Wi
         *colon = '\0';
         char *name = wire_printable(g_strstrip(parts[i]));
         g_ptr_array_add(memory, name);
-        members[i] = (WireMember){name, .offset = shape->size};
-        if (!parse_member(colon + 1, types, &members[i], error)) {
+        WireShape member;
+        if (!parse_sized(colon + 1, types, &member, error)) {
             return false;
         }
+        if (member.kind != WIRE_SIMPLE) {
+            return wire_fail(error, "a member of a structure cannot be an array");
+        }
+        members[i] = (WireMember){name, member.element.type, shape->size, member.size};
         shape->size += members[i].size;
     }
     return true;
@@ -67,11 +49,5 @@ bool shape_text_parse(const char *text, const WireType *const *types, WireShape 
         copy[strlen(copy) - 1] = '\0';
         return parse_structure(copy + 1, types, shape, memory, error);
     }
-    uint64_t count = 0;
-    WireMember element = {0};
-    if (!cut_number(copy, "[]", &count, error) || !parse_member(copy, types, &element, error)) {
-        return false;
-    }
-    *shape = wire_shape_of(element.type, element.size, count);
-    return true;
+    return parse_sized(copy, types, shape, error);
 }

@@ -1,7 +1,7 @@
 /* epagen read and epagen write */
 #include "bench/limits.h"
 #include "generator/epa/commands/tool.h"
-#include "generator/tool/type_text.h"
+#include "wire/type_text.h"
 
 #define TYPE_OPTION(variable)                  \
     TEXT_OPTION("type", 't', variable, "TYPE", \
@@ -26,13 +26,13 @@ static bool parse_type(Access *access, const char *text, GError **error)
     g_auto(GStrv) parts = g_strsplit(*text ? text : " ", ",", BENCH_MAX_MEMBERS);
     if (!parts[1]) {
         access->may_repeat = !strchr(text, '[');
-        return type_text_parse(text, epa_types, EPA_MAX_DATA_SIZE, &access->shape, error);
+        return wire_type_text_parse(text, epa_types, EPA_MAX_DATA_SIZE, &access->shape, error);
     }
     WireShape *shape = &access->shape;
     *shape = (WireShape){WIRE_STRUCTURE, .members = access->members};
     for (; parts[shape->count]; shape->count++) {
         WireShape element;
-        if (!type_text_parse(parts[shape->count], epa_types, EPA_MAX_DATA_SIZE, &element, error)) {
+        if (!wire_type_text_parse(parts[shape->count], epa_types, EPA_MAX_DATA_SIZE, &element, error)) {
             return false;
         }
         if (element.kind != WIRE_SIMPLE || element.size == 0) {

@@ -1,7 +1,7 @@
 /* epagen rapienet read and epagen rapienet write */
 #include "bench/rapienet/model.h"
 #include "generator/rapienet/commands/tool.h"
-#include "generator/tool/type_text.h"
+#include "wire/type_text.h"
 
 typedef struct {
     RapienetToolOptions tool;
@@ -16,7 +16,7 @@ typedef struct {
 
 static bool read_type(const char *text, WireShape *shape, GError **error)
 {
-    if (!type_text_parse(text, rapienet_types, BENCH_RAPIENET_MAX_OBJECT_SIZE, shape, error) ||
+    if (!wire_type_text_parse(text, rapienet_types, BENCH_RAPIENET_MAX_OBJECT_SIZE, shape, error) ||
         (shape->size == 0 && !wire_fail(error, "%s needs a length, as in %s(8)", text, text))) {
         g_prefix_error(error, "--type: ");
         return false;

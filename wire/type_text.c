@@ -1,7 +1,7 @@
-#include "generator/tool/type_text.h"
+#include "wire/type_text.h"
 
-bool type_text_parse(const char *text, const WireType *const *types, size_t max_size, WireShape *shape,
-                     GError **error)
+bool wire_type_text_parse(const char *text, const WireType *const *types, size_t max_size, WireShape *shape,
+                          GError **error)
 {
     g_auto(GStrv) parts = g_regex_split_simple("^\\s*([^([]+?)\\s*(?:\\((\\w+)\\))?(?:\\[(\\w+)\\])?\\s*$",
                                                text, G_REGEX_RAW, 0);

@@ -1,0 +1,11 @@
+/* A type as people write it, in --type and in Wireshark's table of variables. */
+#ifndef WIRE_TYPE_TEXT_H
+#define WIRE_TYPE_TEXT_H
+
+#include "wire/shape.h"
+
+/* "name", "name(length)", "name[count]" or both. A type that needs a length and has none gets the size 0. */
+bool wire_type_text_parse(const char *text, const WireType *const *types, size_t max_size, WireShape *shape,
+                          GError **error);
+
+#endif
