@@ -38,7 +38,8 @@ void describe_value(const BenchValue *value, JsonObject *result)
     /* The elements of an array share one description. */
     size_t count = value->shape.kind == WIRE_STRUCTURE ? value->signal_count : MIN(value->signal_count, 1);
     g_string_truncate(text, 0);
-    for (const BenchSignal *signal = value->signals; signal < value->signals + count; signal++) {
+    for (size_t i = 0; i < count; i++) {
+        const BenchSignal *signal = &value->signals[i];
         g_string_append_printf(text, "%s%s from %s to %s, period %s", text->len ? "; " : "",
                                bench_signal_names[signal->shape], wire_real_text(signal->min, false).text,
                                wire_real_text(signal->max, false).text,
