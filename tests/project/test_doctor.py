@@ -26,6 +26,9 @@ class Doctor(Case):
         if run([*who, "/bin/true"], status=None).returncode:
             self.skipTest("this system allows no namespaces")
         environment = wireshark_environment(self.folder / "none", self.home) | settings
+        if who is not AS_USER:
+            # For root, tshark loads none of our plugins but starts androiddump, which hangs under ASan.
+            environment.pop("LD_PRELOAD", None)
         checks = json.loads(run([*who, EPAGEN, "doctor", "--json"], status, env=environment).stdout)["checks"]
         return {check["name"]: (check["ok"], check["detail"]) for check in checks}
 
