@@ -37,11 +37,14 @@ void *analysis_note(Analysis *analysis, const void *record, size_t size)
     return passing ? memcpy(analysis->note, record, size) : arena_copy(analysis->arena, record, size);
 }
 
+G_STATIC_ASSERT(sizeof(Publication) <= ANALYSIS_NOTE_SIZE);
+
 Publication *analysis_follow(Analysis *analysis, Publisher *publisher, Moment at, uint16_t counter,
                              int64_t scheduled_ns)
 {
     Publication publication = {
-        publisher, period_observe(&publisher->period, &analysis->clock, at, counter, scheduled_ns)};
+        .publisher = publisher,
+        .step = period_observe(&publisher->period, &analysis->clock, at, counter, scheduled_ns)};
     return analysis_note(analysis, &publication, sizeof publication);
 }
 

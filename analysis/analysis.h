@@ -6,7 +6,7 @@
 #include "analysis/diagnosis.h"
 #include "bench/index.h"
 
-enum { ANALYSIS_NOTE_SIZE = 64 };
+enum { ANALYSIS_NOTE_SIZE = 80 };
 
 /* All that it learns lasts until it is freed, unless it is `forgetful`. */
 typedef struct {

@@ -1,13 +1,11 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 #include "analysis/diagnosis.h"
 
-#include <math.h>
-
 /* Sooner than any client's time for an answer. */
 #define DOUBLED_WITHIN_NS (500 * NS_PER_US)
 #define LEAST_PATIENCE_NS (50 * NS_PER_MS)
 
-enum { JITTER_FACTOR = 8, SAMPLES_BEFORE_JUDGING = 4 };
+enum { JITTER_FACTOR = 8 };
 
 Diagnosis *diagnosis_new(Arena *arena, const CaptureClock *clock, bool keeps_spells)
 {
@@ -61,7 +59,8 @@ static bool is_capture_gap(const Diagnosis *diagnosis, int64_t now_ns)
         const Period *period = &health->publisher->period;
         int64_t blind_ns = diagnosis->last_published ? diagnosis->blind_ns - health->blind_ns : 0;
         bool was_on = (diagnosis->last_ns - health->last_ns - blind_ns) / 2 < period->period_ns;
-        if (was_on && now_ns - health->last_ns - diagnosis_threshold_ns(diagnosis) > period->period_ns) {
+        if (was_on && !period_is_bunched(period) &&
+            now_ns - health->last_ns - diagnosis_threshold_ns(diagnosis) > period->period_ns) {
             if (due && due != health->device) {
                 return true;
             }
@@ -143,131 +142,5 @@ void diagnosis_exchange(Diagnosis *diagnosis, Ends ends, Moment at, Match match)
     }
     if (match.role == MATCH_RESPONSE && !exchange->repeated) {
         diagnosis->slowest_response_ns = MAX(diagnosis->slowest_response_ns, age_ns);
-    }
-}
-
-static void witnesses_add(Witnesses *witnesses, const DeviceHealth *device, int64_t time_ns)
-{
-    if (witnesses->device[0] != device) {
-        witnesses->device[1] = witnesses->device[0];
-        witnesses->time_ns[1] = witnesses->time_ns[0];
-    }
-    witnesses->device[0] = device;
-    witnesses->time_ns[0] = time_ns;
-}
-
-static bool has_witness(const Witnesses *witnesses, const DeviceHealth *device, int64_t since_ns)
-{
-    size_t other = witnesses->device[0] == device;
-    return witnesses->device[other] && witnesses->time_ns[other] > since_ns;
-}
-
-static void scatter_add(Scatter *scatter, Trouble run)
-{
-    trouble_add(&scatter->all, run);
-    scatter->longest = MAX(scatter->longest, run.count);
-    if (run.count == 1) {
-        scatter->singles++;
-        scatter->worst_single_ns = MAX(scatter->worst_single_ns, run.worst_ns);
-    }
-}
-
-static void keep_spell(Diagnosis *diagnosis, PublisherHealth *health)
-{
-    const LateSpell *spell = &health->slot.spell;
-    scatter_add(&health->late, spell->late);
-    health->largest_jump_ns = MAX(health->largest_jump_ns, spell->jump_ns);
-    if (diagnosis->keeps_spells) {
-        if (!health->spells) {
-            health->spells = arena_adopt(diagnosis->arena, g_array_new(FALSE, FALSE, sizeof *spell),
-                                         (GDestroyNotify)g_array_unref);
-        }
-        g_array_append_vals(health->spells, spell, 1);
-    }
-}
-
-static void follow_slot(Diagnosis *diagnosis, PublisherHealth *health, Moment at, const PeriodStep *step)
-{
-    int64_t previous_ns = at.time_ns - step->interval_ns;
-    SlotFrame frame = {
-        .at = at,
-        .jitter_ns = step->jitter_ns,
-        .threshold_ns = diagnosis_threshold_ns(diagnosis),
-        .after_gap = step->missed > 0,
-        .witness = has_witness(&diagnosis->steady, health->device, previous_ns)      ? SLOT_OTHERS_STEADY
-                   : has_witness(&diagnosis->published, health->device, previous_ns) ? SLOT_OTHERS_JUMPED
-                                                                                     : SLOT_NO_WITNESS};
-    if (!step->missed && ABS(step->jitter_ns) > diagnosis->tolerance_ns / 2) {
-        trouble_add(&health->uneven, (Trouble){at, 1, ABS(step->jitter_ns)});
-    }
-    SlotNews news = slot_observe(&health->slot, &frame);
-    PublisherHealth *neighbour = diagnosis->just_jumped;
-    diagnosis->just_jumped = news == SLOT_JUMPED ? health : NULL;
-    if (news == SLOT_JUMPED && neighbour && neighbour->device != health->device) {
-        neighbour->slot.shared = health->slot.shared = true;
-    } else if (news == SLOT_WAS_LATE) {
-        keep_spell(diagnosis, health);
-    } else if (news == SLOT_WAS_CAPTURE) {
-        trouble_add(&diagnosis->shared_jumps,
-                    (Trouble){health->slot.spell.late.first, 1, ABS(health->slot.spell.jump_ns)});
-    }
-    if (health->slot.steady == SLOT_STEADY) {
-        witnesses_add(&diagnosis->steady, health->device, at.time_ns);
-    }
-}
-
-/* A gap in the capture accounts for its own length, and for the part of a cycle on either side. */
-static uint64_t own_losses(const PeriodStep *step, int64_t blind_ns)
-{
-    double cycles = ceil((double)(step->interval_ns - blind_ns) / (double)step->period_ns - 0.25) - 2;
-    return blind_ns ? (uint64_t)CLAMP(cycles, 0, step->missed) : step->missed;
-}
-
-static PublisherHealth *health_of(Diagnosis *diagnosis, DeviceHealth *device, Publisher *publisher)
-{
-    if (!publisher->health) {
-        publisher->health = arena_alloc(diagnosis->arena, sizeof(PublisherHealth));
-        publisher->health->publisher = publisher;
-        publisher->health->device = device;
-        publisher->health->next = device->publishers;
-        device->publishers = publisher->health;
-        g_ptr_array_add(diagnosis->publishers, publisher->health);
-    }
-    return publisher->health;
-}
-
-void diagnosis_publication(Diagnosis *diagnosis, DeviceHealth *device, Moment at,
-                           const Publication *publication)
-{
-    PublisherHealth *health = health_of(diagnosis, device, publication->publisher);
-    const PeriodStep *step = &publication->step;
-    diagnosis->last_published = true;
-    if (step->repeat) {
-        trouble_note(&health->repeats, at);
-        return;
-    }
-    bool excused = health->excused_for > 0;
-    health->excused_for -= excused;
-    if (step->missed && !excused) {
-        scatter_add(
-            &health->missed,
-            (Trouble){.first = at, .count = own_losses(step, diagnosis->blind_ns - health->blind_ns)});
-    }
-    health->last_ns = at.time_ns;
-    health->blind_ns = diagnosis->blind_ns;
-    health->cycle += 1.0 + step->missed;
-    if (step->period_ns) {
-        jitter_add(&diagnosis->jitter, step->jitter_ns);
-        diagnosis->shortest_period_ns = MIN(diagnosis->shortest_period_ns, step->period_ns);
-    }
-    bool restarted =
-        device->noted[TROUBLE_RESTART].count && device->restart_ns > at.time_ns - step->interval_ns;
-    if (excused || restarted || !step->period_ns) {
-        slot_take_afresh(&health->slot, at, step->jitter_ns);
-    } else if (publication->publisher->period.sample_count > SAMPLES_BEFORE_JUDGING) {
-        follow_slot(diagnosis, health, at, step);
-        drift_observe(&health->history, (Moment){at.time_ns - diagnosis->first_ns, at.frame}, health->cycle,
-                      (double)health->slot.jumped_ns + (double)health->slot.shift_ns);
-        witnesses_add(&diagnosis->published, health->device, at.time_ns);
     }
 }

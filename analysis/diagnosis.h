@@ -19,6 +19,17 @@ typedef struct {
     int64_t worst_single_ns;
 } Scatter;
 
+/* A publisher's latest gap, which the frames that follow may yet fill. */
+typedef struct {
+    Trouble lost;
+    Scatter lost_before;
+    Publication *publication; /* NULL unless spells are kept */
+    LateSpell held;           /* the frames that were only held up, from the one that ended the gap */
+    int64_t due_ns;           /* the first of them */
+    bool others_went_on, was_capture;
+    bool filled; /* in part */
+} OpenGap;
+
 typedef struct DeviceHealth DeviceHealth;
 
 typedef struct PublisherHealth {
@@ -31,6 +42,7 @@ typedef struct PublisherHealth {
     int64_t last_ns;  /* its period has seen the frame in hand already, and this has not */
     int64_t blind_ns; /* the diagnosis's, at its last frame */
     Scatter missed, late;
+    OpenGap gap;
     int64_t largest_jump_ns;
     Trouble uneven; /* intervals that are off by half the tolerance, whatever became of them */
     Trouble repeats;
@@ -94,7 +106,7 @@ typedef struct {
     int64_t shortest_period_ns;
     int64_t blind_ns;                 /* the sum of the capture's gaps */
     int64_t gap_start_ns, gap_end_ns; /* of the latest */
-    Witnesses published, steady;
+    Witnesses published, steady, disturbed;
     PublisherHealth *just_jumped; /* in the previous publication */
     uint64_t responses;
     int64_t slowest_response_ns;
@@ -102,6 +114,7 @@ typedef struct {
     /* The verdict */
     bool judged; /* and nothing has come since */
     int64_t period_ns;
+    guint bunched_devices;
     Trouble doubts[DOUBT_KINDS];
 } Diagnosis;
 
@@ -113,8 +126,7 @@ DeviceHealth *diagnosis_device(Diagnosis *diagnosis, Host *host);
 /* For each message, before anything else about it. Returns its sender. */
 DeviceHealth *diagnosis_hear(Diagnosis *diagnosis, Host *source, Moment at);
 void diagnosis_exchange(Diagnosis *diagnosis, Ends ends, Moment at, Match match);
-void diagnosis_publication(Diagnosis *diagnosis, DeviceHealth *device, Moment at,
-                           const Publication *publication);
+void diagnosis_publication(Diagnosis *diagnosis, DeviceHealth *device, Moment at, Publication *publication);
 
 /* `detail` may be NULL. */
 void diagnosis_blame(DeviceHealth *device, TroubleKind kind, Moment at, const char *detail);

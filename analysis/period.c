@@ -9,6 +9,8 @@
 
 #define CLOCK_TOLERANCE 200e-6
 #define WIDEST_TOLERANCE 0.02
+/* A slower pace with long stalls is a device that keeps failing. */
+#define SLOWEST_BURST_NS (500 * NS_PER_US)
 
 enum {
     SETTLED_SAMPLES = 3, /* from here on, one odd interval cannot be taken for the period */
@@ -16,6 +18,8 @@ enum {
     MOST_CYCLES_BEFORE_SETTLED = 16,
     SOONEST_UNKNOWN_NS = 20000, /* the shortest period that is believed at first sight */
     RECURRING_TICK_SIGNS = 5,
+    CYCLES_OF_A_STALL = 8,
+    FEWEST_STALLS = 3,
 };
 
 /* The mean of the middle half: exact in spite of a few outliers, and steady under jitter. */
@@ -61,13 +65,15 @@ static int64_t trusted_period(const Period *period, int64_t interval_ns, uint16_
     return counter_agrees || near_whole(periods) ? guess_ns : 0;
 }
 
-static uint32_t cycles_in(const Period *period, int64_t interval_ns, int64_t period_ns, uint16_t counted)
+/* In a long gap, the least error of the recent period adds up to whole cycles. */
+static double cycle_length_ns(const Period *period, int64_t period_ns)
 {
-    double length_ns = (double)period_ns;
-    if (period->run_cycles >= PERIOD_WINDOW) {
-        length_ns = (double)period->run_ns / period->run_cycles;
-    }
-    double periods = (double)interval_ns / length_ns;
+    return period->run_cycles >= PERIOD_WINDOW ? (double)period->run_ns / period->run_cycles
+                                               : (double)period_ns;
+}
+
+static uint32_t cycles_in(const Period *period, double periods, uint16_t counted)
+{
     /* By the clock this could be either, but the sender's counter says late, not lost. */
     if (periods < 1.75 && counted > 0 && counted == period->counter_step) {
         return 1;
@@ -88,9 +94,14 @@ static void add_to_totals(PeriodTotals *totals, int64_t interval_ns)
     }
 }
 
+bool period_is_bunched(const Period *period)
+{
+    return period->stalls >= FEWEST_STALLS && period->stalled_cycles / CYCLES_OF_A_STALL > period->count;
+}
+
 static bool is_periodic(const Period *period, const PeriodTotals *totals)
 {
-    return totals->count > 0 && totals->regular * 3 >= period->count;
+    return totals->count > 0 && totals->regular * 3 >= period->count && !period_is_bunched(period);
 }
 
 static PeriodTotals totals_of(const Period *period)
@@ -137,18 +148,9 @@ static void add_sample(Period *period, int64_t interval_ns, uint32_t cycles)
     }
 }
 
-static void learn_period(Period *period, int64_t interval_ns, uint32_t cycles, int64_t scheduled_ns)
+/* The baseline restarts when it overflows, or no longer describes the present. */
+static void extend_run(Period *period, int64_t interval_ns, uint32_t cycles)
 {
-    period->like_gaps = cycles > 1 && cycles == period->last_cycles ? period->like_gaps + 1 : cycles > 1;
-    period->last_cycles = cycles;
-    bool on_schedule = ABS(period->period_ns - scheduled_ns) < scheduled_ns / 8;
-    if (period->like_gaps >= LIKE_GAPS_FOR_NEW_PERIOD && !on_schedule) {
-        period->sample_count = 0;
-        cycles = 1;
-    }
-    add_sample(period, interval_ns, cycles);
-
-    /* The baseline restarts when it overflows, or no longer describes the present. */
     bool overflow = __builtin_add_overflow(period->run_ns, interval_ns, &period->run_ns);
     overflow |= __builtin_add_overflow(period->run_cycles, cycles, &period->run_cycles);
     if (overflow ||
@@ -158,21 +160,87 @@ static void learn_period(Period *period, int64_t interval_ns, uint32_t cycles, i
     }
 }
 
+static void learn_period(Period *period, int64_t interval_ns, uint32_t cycles, int64_t scheduled_ns)
+{
+    bool alike = MAX(cycles, period->last_cycles) - MIN(cycles, period->last_cycles) <= cycles / 16;
+    period->like_gaps = cycles > 1 && alike ? period->like_gaps + 1 : cycles > 1;
+    period->last_cycles = cycles;
+    bool on_schedule = ABS(period->period_ns - scheduled_ns) < scheduled_ns / 8;
+    if (period->like_gaps >= LIKE_GAPS_FOR_NEW_PERIOD && !on_schedule) {
+        period->sample_count = 0;
+        period->stalls = period->stalled_cycles = 0;
+        period->backlog = (Backlog){0};
+        cycles = 1;
+    }
+    add_sample(period, interval_ns, cycles);
+    extend_run(period, interval_ns, cycles);
+}
+
+static void note_stall(Period *period, PeriodStep *step)
+{
+    bool was_bunched = period_is_bunched(period);
+    period->stalls++;
+    period->stalled_cycles += step->missed;
+    period->longest_stall_ns = MAX(period->longest_stall_ns, step->interval_ns);
+    step->was_wrong = !was_bunched && period_is_bunched(period);
+}
+
 static void judge(Period *period, PeriodStep *step, uint16_t counted, int64_t scheduled_ns)
 {
+    Backlog *backlog = &period->backlog;
     uint32_t cycles = 1;
+    int64_t residue_ns = 0;
     step->period_ns = trusted_period(period, step->interval_ns, counted, scheduled_ns);
     if (step->period_ns) {
-        cycles = cycles_in(period, step->interval_ns, step->period_ns, counted);
+        double length_ns = cycle_length_ns(period, step->period_ns);
+        double span_ns = (double)step->interval_ns + (backlog->in_burst ? (double)backlog->residue_ns : 0);
+        cycles = cycles_in(period, span_ns / length_ns, counted);
+        residue_ns = (int64_t)CLAMP(span_ns - cycles * length_ns, -0x1p60, 0x1p60);
         int64_t whole_ns = 0;
         bool overflow = __builtin_mul_overflow(step->period_ns, cycles, &whole_ns);
         step->jitter_ns = overflow ? 0 : step->interval_ns - whole_ns;
         step->missed = cycles - 1;
     }
+    if (cycles >= CYCLES_OF_A_STALL && counted == period->counter_step &&
+        step->period_ns < SLOWEST_BURST_NS) {
+        note_stall(period, step);
+    }
+    step->held = backlog->in_burst;
+    step->gap_goes_on = step->missed && backlog->owed;
+    backlog_follow(backlog, cycles, residue_ns);
+    if (step->held) {
+        extend_run(period, step->interval_ns, cycles);
+        return;
+    }
     if (cycles == 1) {
         period->counter_step = counted;
     }
     learn_period(period, step->interval_ns, cycles, scheduled_ns);
+}
+
+static void catch_up(Period *period, PeriodStep *step)
+{
+    step->period_ns = period->period_ns;
+    step->jitter_ns = step->interval_ns - step->period_ns;
+    step->held = true;
+    step->makes_up = backlog_drain(&period->backlog, step->interval_ns, step->period_ns);
+    period->like_gaps = 0;
+    extend_run(period, step->interval_ns, !step->makes_up);
+}
+
+/* Like a repeat, it leaves the period where it was. */
+static bool is_overtaken(Period *period, PeriodStep *step, uint16_t counted)
+{
+    uint16_t behind = (uint16_t)-counted;
+    if (step->interval_ns / 2 >= period->period_ns || !backlog_take_overtaken(&period->backlog, behind)) {
+        return false;
+    }
+    double late_ns =
+        (double)step->interval_ns + (double)period->period_ns * behind / MAX(period->counter_step, 1);
+    step->period_ns = period->period_ns;
+    step->jitter_ns = (int64_t)CLAMP(late_ns, 0, 0x1p61);
+    step->held = step->makes_up = step->overtaken = true;
+    return true;
 }
 
 /* The counter says that nothing was lost, and yet the intervals differ by a whole tick. A sender that skips a
@@ -224,15 +292,28 @@ PeriodStep period_observe(Period *period, CaptureClock *clock, Moment at, uint16
             forget_first_repeats(period);
         }
         step.interval_ns = at.time_ns - period->last_ns;
-        step.repeat = is_repeat(period, step.interval_ns, counted, scheduled_ns);
-        if (step.repeat) {
+        bool draining = backlog_is_draining(&period->backlog, step.interval_ns, period->period_ns);
+        step.repeat =
+            (period->counts || !draining) && is_repeat(period, step.interval_ns, counted, scheduled_ns);
+        if (step.repeat || is_overtaken(period, &step, counted)) {
             return step;
         }
         look_for_ticks(period, clock, step.interval_ns, counted);
         step.coarse =
             capture_clock_is_too_coarse(clock, period->sample_count ? period->period_ns : step.interval_ns);
-        if (step.interval_ns > 0 && !step.coarse) {
+        bool bunched = period_is_bunched(period);
+        if (draining && !step.coarse) {
+            catch_up(period, &step);
+        } else if (step.interval_ns > 0 && !step.coarse) {
             judge(period, &step, counted, scheduled_ns);
+        }
+        backlog_count(&period->backlog, counted, step.missed > 0);
+        if (bunched || step.was_wrong) {
+            step = (PeriodStep){.interval_ns = step.interval_ns,
+                                .previous_frame = step.previous_frame,
+                                .previous_counter = step.previous_counter,
+                                .coarse = step.coarse,
+                                .was_wrong = step.was_wrong};
         }
     }
     period->count++;

@@ -4,6 +4,7 @@
 #ifndef ANALYSIS_PERIOD_H
 #define ANALYSIS_PERIOD_H
 
+#include "analysis/backlog.h"
 #include "analysis/capture_clock.h"
 #include "analysis/moment.h"
 
@@ -33,6 +34,9 @@ typedef struct {
     uint16_t gap_samples;      /* a bit for each of the first samples that spans several cycles */
     PeriodTotals totals;       /* against the period that the sender began with */
     PeriodTotals later_totals; /* against the last one that it kept to after leaving that */
+    Backlog backlog;
+    uint64_t stalls, stalled_cycles; /* long gaps in which the counter shows no loss */
+    int64_t longest_stall_ns;
     int64_t last_interval_ns;
     uint16_t last_counted;
     uint16_t tick_signs; /* a bit for each recent interval that a coarse clock would explain */
@@ -45,8 +49,13 @@ typedef struct {
     uint32_t previous_frame; /* 0 on the first */
     uint32_t missed;
     uint16_t previous_counter;
-    bool repeat; /* of the previous frame, which is all that is known of it */
-    bool coarse; /* the time stamps allow no period */
+    bool repeat;      /* of the previous frame, which is all that is known of it */
+    bool coarse;      /* the time stamps allow no period */
+    bool held;        /* it or the frame before came in a burst, so its interval says nothing of the period */
+    bool makes_up;    /* for one of the cycles that an earlier step has missed */
+    bool overtaken;   /* by later frames. Its jitter is how late it is */
+    bool was_wrong;   /* the period so far was only the pace within a burst, and no cycle has been missed */
+    bool gap_goes_on; /* the cycles that it has missed belong to the gap before it */
 } PeriodStep;
 
 /* `counter` is the message's ID, which settles doubtful cases if the sender steps it evenly. `scheduled_ns`
@@ -63,6 +72,10 @@ static inline uint16_t period_widen_counter(const Period *period, uint16_t count
 
 /* For frames without a counter. */
 void period_add(Period *period, int64_t time_ns);
+
+/* Whether the frames come in bursts, with far more time between than in them. Their pace is then no period.
+ */
+bool period_is_bunched(const Period *period);
 
 /* The mean period over the whole capture, or 0 if the frames have none. */
 int64_t period_mean_ns(const Period *period);

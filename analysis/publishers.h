@@ -27,6 +27,8 @@ Publisher *publishers_obtain(Table *publishers, const Flow *flow, Ends ends, uin
 typedef struct Publication {
     Publisher *publisher;
     PeriodStep step;
+    uint32_t made_up; /* of the cycles that it has missed, by the frames that followed */
+    struct Publication *earlier_gap;
 } Publication;
 
 #endif

@@ -16,11 +16,14 @@ static int64_t period_of(const Diagnosis *diagnosis, const PublisherHealth *heal
     return capture_clock_is_too_coarse(diagnosis->clock, period_ns) ? 0 : period_ns;
 }
 
-/* Even coarse time stamps show that a publisher has stopped. */
+/* Even coarse or bunched time stamps show that a publisher has stopped. */
 static void judge_stop(const Diagnosis *diagnosis, PublisherHealth *health)
 {
     const Period *period = &health->publisher->period;
     int64_t tick_ns = diagnosis->clock->tick_ns;
+    if (diagnosis->bunched_devices > 1 && period_is_bunched(period)) {
+        tick_ns = MIN(period->longest_stall_ns, INT64_MAX / 8);
+    }
     int64_t period_ns = period_of(diagnosis, health);
     if (!period_ns && tick_ns && period->count >= PERIOD_WINDOW) {
         period_ns = (period->last_ns - period->first_ns) / (int64_t)(period->count - 1);
@@ -76,6 +79,19 @@ static bool is_round(int64_t period_ns)
         digits /= 10;
     }
     return digits && (digits < 100 || NS_PER_S % period_ns == 0);
+}
+
+/* One device may send in bursts of its own accord. */
+static void find_bunches(Diagnosis *diagnosis)
+{
+    diagnosis->bunched_devices = 0;
+    for (guint i = 0; i < diagnosis->devices->len; i++) {
+        const PublisherHealth *health = ((const DeviceHealth *)diagnosis->devices->pdata[i])->publishers;
+        while (health && !period_is_bunched(&health->publisher->period)) {
+            health = health->next;
+        }
+        diagnosis->bunched_devices += health != NULL;
+    }
 }
 
 static void find_period(Diagnosis *diagnosis)
@@ -247,6 +263,14 @@ static bool stands_out(const Suspect *own, const Suspect *peer)
            own->scatter.all.worst_ns / 4 > peer->scatter.worst_single_ns;
 }
 
+/* A capture that is known to pause also does so between the slots of some devices and not of others. */
+static bool fits_pauses(const Diagnosis *diagnosis, const Scatter *late)
+{
+    const Trouble *pauses = &diagnosis->shared_jumps;
+    return late->all.count <= pauses->count && late->all.worst_ns <= pauses->worst_ns &&
+           late->longest <= 1 + (uint64_t)(late->all.worst_ns / MAX(diagnosis->period_ns, 1));
+}
+
 /* Blames those that stand out from the other device at `rank`, a share of the way from the calmest. */
 static void judge_scatter(Diagnosis *diagnosis, TroubleKind kind, DoubtKind doubt, double rank,
                           guint fewest_devices)
@@ -257,6 +281,7 @@ static void judge_scatter(Diagnosis *diagnosis, TroubleKind kind, DoubtKind doub
         const Suspect *own = &g_array_index(suspects, Suspect, i);
         const Suspect *peer = &g_array_index(suspects, Suspect, usual + (i <= usual && suspects->len > 1));
         bool blamed = suspects->len < fewest_devices || stands_out(own, peer);
+        blamed &= kind != TROUBLE_LATE || !fits_pauses(diagnosis, &own->scatter);
         trouble_add(blamed ? &own->device->troubles[kind] : &diagnosis->doubts[doubt], own->scatter.all);
     }
 }
@@ -294,7 +319,8 @@ void verdict_reach(Diagnosis *diagnosis)
     diagnosis->doubts[DOUBT_GAP] = diagnosis->gaps;
     diagnosis->doubts[DOUBT_JITTER] = diagnosis->shared_jumps;
     find_period(diagnosis);
-    if (diagnosis->clock->tick_ns && !diagnosis->period_ns) {
+    find_bunches(diagnosis);
+    if ((diagnosis->clock->tick_ns || diagnosis->bunched_devices > 1) && !diagnosis->period_ns) {
         diagnosis->doubts[DOUBT_GAP] = diagnosis->doubts[DOUBT_JITTER] = (Trouble){0};
         diagnosis->doubts[DOUBT_COARSE_CLOCK] =
             (Trouble){{diagnosis->first_ns, 1}, 1, diagnosis->clock->tick_ns};

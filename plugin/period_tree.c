@@ -25,7 +25,7 @@ static Field fields[] = {
                 .description = "Present only after a gap"},
 };
 
-enum { GAP, REPEAT, COARSE_CLOCK, STOPPED, LATE };
+enum { GAP, REPEAT, COARSE_CLOCK, STOPPED, LATE, HELD_UP };
 static Finding findings[] = {
     [GAP] = {.name = "cycle.gap",
              .group = PI_SEQUENCE,
@@ -52,6 +52,11 @@ static Finding findings[] = {
               .severity = PI_WARN,
               .summary = "The publication is late for its slot",
               .mark = "Late"},
+    [HELD_UP] = {.name = "cycle.held_up",
+                 .group = PI_SEQUENCE,
+                 .severity = PI_NOTE,
+                 .summary = "The publication belongs to an earlier gap: it was held up, and not lost",
+                 .mark = "Held up"},
 };
 
 void period_tree_register(const Protocol *protocol)
@@ -60,8 +65,9 @@ void period_tree_register(const Protocol *protocol)
     protocol_add_findings(protocol, findings, G_N_ELEMENTS(findings));
 }
 
-void period_tree_show(const DissectionContext *context, const PeriodStep *step)
+void period_tree_show(const DissectionContext *context, const Publication *publication)
 {
+    const PeriodStep *step = &publication->step;
     if (!step->previous_frame) {
         return;
     }
@@ -78,9 +84,13 @@ void period_tree_show(const DissectionContext *context, const PeriodStep *step)
         context_duration(context, &fields[PERIOD], step->period_ns);
         context_duration(context, &fields[JITTER], step->jitter_ns);
     }
-    if (step->missed) {
-        context_flag_as(context, context_number(context, &fields[MISSED], step->missed), &findings[GAP],
-                        "The publisher missed %u cycle%s", step->missed, step->missed == 1 ? "" : "s");
+    uint32_t missed = step->missed - (journal_has_ended(context->pinfo) ? publication->made_up : 0);
+    if (missed) {
+        context_flag_as(context, context_number(context, &fields[MISSED], missed), &findings[GAP],
+                        "The publisher missed %u cycle%s", missed, missed == 1 ? "" : "s");
+    }
+    if (step->makes_up) {
+        context_flag(context, interval, &findings[HELD_UP]);
     }
 }
 

@@ -7,7 +7,7 @@
 #include "plugin/context.h"
 
 void period_tree_register(const Protocol *protocol);
-void period_tree_show(const DissectionContext *context, const PeriodStep *step);
+void period_tree_show(const DissectionContext *context, const Publication *publication);
 
 /* What only the whole capture shows. `tag` is the sender's, or NULL. `flagged_late` says that a schedule has
  * shown it to be late already. */

@@ -17,6 +17,7 @@ typedef struct {
     int64_t period_ns;
     int64_t look_ns; /* when it may next have lost a cycle */
     int silent;      /* the cycles counted since its last frame */
+    int64_t missed;  /* in gaps that have ended */
     GSequenceIter *place;
 } Row;
 
@@ -129,7 +130,12 @@ int publisher_stats_count(stats_tree *tree, const packet_info *pinfo, const Publ
         *row = (Row){.key = g_strdup(name), .name = name, .period = &publication->publisher->period};
         g_hash_table_insert(rows->rows, publication->publisher, row);
     }
-    count_cycles(tree, rows, row, !step->repeat, (int)MIN(step->missed, MOST_COUNTED) - row->silent);
+    /* A filter may have hidden the gap. */
+    int missed = step->was_wrong  ? -(int)MIN(row->missed, INT_MAX / 2)
+                 : step->makes_up ? -(row->missed > 0)
+                                  : (int)MIN(step->missed, MOST_COUNTED);
+    row->missed += missed;
+    count_cycles(tree, rows, row, !step->repeat, missed - row->silent);
     row->silent = 0;
     await_next(rows, row, journal_time_ns(pinfo), publication);
     if (row->name != name) {
@@ -139,6 +145,8 @@ int publisher_stats_count(stats_tree *tree, const packet_info *pinfo, const Publ
         tick_stat_node(tree, "Time stamps too coarse to tell", row->node, false);
     } else if (step->repeat) {
         tick_stat_node(tree, "Duplicates", row->node, false);
+    } else if (step->makes_up) {
+        tick_stat_node(tree, "Held up", row->node, false);
     } else if (step->period_ns) {
         add_microseconds(tree, row->node, "Period (us)", step->interval_ns / ((int64_t)step->missed + 1));
         add_microseconds(tree, row->node, "Jitter (us)", ABS(step->jitter_ns));

@@ -30,7 +30,7 @@ typedef struct {
         const struct EpaDeviceNews *news; /* announcements, replies, a descriptor's Read response */
         const char *offered_tag;          /* EM_ConfiguringDevice request */
         const WireOctets *written;        /* Write and FRTWrite requests for the schedule or a link */
-        const struct Publication *publication;
+        struct Publication *publication;
         const struct SequenceStep *sequence;     /* BlockTransmit */
         const struct EpaSegmentOutcome *segment; /* domain services */
         struct EpaEvent *event;                  /* reports and acknowledgement requests */

@@ -49,8 +49,7 @@ Match rapienet_pair(Pairing *pairing, Table *invocations, const Observation *see
     return pairing_request(pairing, &key, context);
 }
 
-static const Publication *follow_block(Analysis *base, const Observation *seen,
-                                       const RapienetOutline *outline)
+static Publication *follow_block(Analysis *base, const Observation *seen, const RapienetOutline *outline)
 {
     Publisher *publisher = publishers_obtain(base->publishers, seen->flow, seen->ends, outline->block, 0,
                                              analysis_most_publishers(base));

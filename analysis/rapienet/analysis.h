@@ -24,7 +24,7 @@ Match rapienet_pair(Pairing *pairing, Table *invocations, const Observation *see
 
 typedef struct {
     Match match;
-    const Publication *publication; /* of a TB block */
+    Publication *publication; /* of a TB block */
 } RapienetNotes;
 
 typedef struct RapienetAnalysis RapienetAnalysis;

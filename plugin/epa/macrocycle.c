@@ -98,7 +98,7 @@ void epa_macrocycle_show(const EpaFrame *frame)
 {
     const EpaNotes *notes = frame->pdu.notes;
     if (epa_pdu_publishes(&frame->pdu) && notes->publication) {
-        period_tree_show(&frame->context, &notes->publication->step);
+        period_tree_show(&frame->context, notes->publication);
         period_tree_show_verdict(&frame->context, notes->publication, notes->source->tag,
                                  notes->placement && notes->placement->timing == EPA_LATE);
         show_drift(&frame->context, notes->publication->publisher->health, notes->source->tag);

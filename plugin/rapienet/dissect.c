@@ -307,7 +307,7 @@ static void show_analysis(const Frame *frame, const RapienetNotes *notes)
 {
     pairing_tree_show(&frame->context, notes->match);
     if (notes->publication) {
-        period_tree_show(&frame->context, &notes->publication->step);
+        period_tree_show(&frame->context, notes->publication);
         period_tree_show_verdict(&frame->context, notes->publication, NULL, false);
     }
     rapienet_statistics_count(frame->context.pinfo, &frame->outline, notes);

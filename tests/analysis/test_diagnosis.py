@@ -5,45 +5,16 @@ import random
 import re
 
 from support import frames, mirrors
-from support.dissecting import (EVERYONE, FLOW, HOST, PUMP, VALVE, Case, listing, message, notification, publication,
-                                read, read_response, timed)
+from support.diagnosing import SLOTS, DiagnosisCase, only, plant
+from support.dissecting import (EVERYONE, FLOW, HOST, PUMP, VALVE, listing, message, notification, publication, read,
+                                read_response, timed)
 from support.programs import SAMPLES, epagen_json, fields
-
-SLOTS = {FLOW: 1, VALVE: 2, PUMP: 3}
-
-
-def plant(cycles=300, slots=SLOTS, time=lambda source, cycle, ms: ms):
-    """A 10 ms cycle. `time` may move a frame, or drop it with None."""
-    sent = [(time(source, cycle, 10 * cycle + slot), publication(cycle + 1, source=source, destination=EVERYONE))
-            for cycle in range(cycles) for source, slot in slots.items()]
-    return [(ms, frame) for ms, frame in sent if ms is not None]
-
-
-def only(device, change):
-    return lambda source, cycle, ms: change(cycle, ms) if source == device else ms
 
 
 def start_up(ms, source=FLOW, tag="FT-101", first_id=1):
     query = bytes(4) + frames.tag(tag) + frames.tag("") + bytes(2)
     return [(ms, message(source, EVERYONE, 4, first_id, notification("ID-" + tag, tag))),
             (ms + 0.1, message(source, EVERYONE, 1, first_id + 1, query))]
-
-
-class DiagnosisCase(Case):
-    def report(self, sent):
-        self.path = self.capture(sorted(sent, key=lambda item: item[0]))
-        return epagen_json("report", self.path)
-
-    def check(self, sent, findings=(), notes=()):
-        """Each finding is a kind, an address, a frame and a count."""
-        result = self.report(sent)
-        self.assertEqual([(f["kind"], f["address"], f["frame"], f["count"]) for f in result["findings"]],
-                         list(findings))
-        self.assertEqual([note["kind"] for note in result["capture"]["notes"]], list(notes))
-        return result["findings"]
-
-    def flagged(self, field, options=("-2",)):
-        return [int(row[0]) for row in fields(self.path, "frame.number", where=field, options=options)]
 
 
 class Stopped(DiagnosisCase):

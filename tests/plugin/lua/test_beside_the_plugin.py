@@ -11,8 +11,8 @@ from support import frames, mirrors, programs
 from support.dissecting import Case, epa_fields, glossary, preferences, sample_captures, timed
 from support.mirrors import MS, US
 
-DEEPER_MARKS = re.compile(r" \[(Missed cycles|Stopped|Late|Early|Clock drift|In periodic phase|Gap|Reordered|Hole"
-                          r"|Conflict|Incomplete|Unacknowledged|No report|Duplicate tag|State change|Restart"
+DEEPER_MARKS = re.compile(r" \[(Missed cycles|Held up|Stopped|Late|Early|Clock drift|In periodic phase|Gap|Reordered"
+                          r"|Hole|Conflict|Incomplete|Unacknowledged|No report|Duplicate tag|State change|Restart"
                           r"|Takeover)\]")
 INFO = "_ws.col.Info"
 
