@@ -9,7 +9,7 @@
 #define LARGEST_RATE 0.06
 
 /* A step of the slot spoils the rates of two spans. */
-enum { FEWEST_SPANS = 3, SPANS_OF_A_STEP = 2, JITTER_FACTOR = 4, MOST_VOTERS = 64 };
+enum { FEWEST_SPANS = 3, SPANS_OF_A_STEP = 2, JITTER_FACTOR = 6, MOST_VOTERS = 64 };
 
 static void double_spans(DriftHistory *history)
 {
@@ -152,7 +152,8 @@ static bool is_significant(const Jury *jury, size_t index, Stretch stretch, Trou
         leaning += fabs(jury->rates[index][i] - jury->common[i]) > rate / 2;
     }
     double total_ns = rate * ldexp((double)known, (int)history->scale);
-    double noise_ns = (double)jury->setup->jitter_ns * (double)known / sqrt((double)drifted->count);
+    double noise_ns = (double)MAX(jury->setup->jitter_ns, jury->clocks[index].jitter_ns) * (double)known /
+                      sqrt((double)drifted->count);
     drifted->worst_ns = (int64_t)total_ns;
     return leaning > SPANS_OF_A_STEP &&
            total_ns > (double)jury->setup->tolerance_ns + JITTER_FACTOR * noise_ns;

@@ -28,6 +28,7 @@ void drift_observe(DriftHistory *history, Moment at, double cycle, double jumped
 
 typedef struct {
     DriftHistory history;
+    int64_t jitter_ns; /* its own, which may be more than the capture's */
     /* The verdict */
     double ppm;      /* 0 for none; positive for a clock that runs fast */
     Trouble drifted; /* its frames, and by how much in all */

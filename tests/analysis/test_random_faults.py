@@ -14,6 +14,7 @@ from support import frames
 from support.programs import Case, epagen, epagen_json
 
 BENCHES, SEED = int(os.environ.get("EPA_BENCHES", 200)), int(os.environ.get("EPA_BENCHES_SEED", 1))
+LATE_LIKE_A_DRIFT, JITTER_LIKE_A_DRIFT = [7_000_069, 14_000_189], [5_000_070, 19_000_056]
 US, MS = 1000, 10**6
 KINDS = ["drop", "delay", "duplicate", "error", "corrupt_length", "silent", "stop", "power_cycle", "clock_drift"]
 # What else a fault rightly gives.
@@ -22,6 +23,10 @@ MAY_GIVE = {"drop": {"missed_cycles", "no_response"}, "delay": {"late"}, "duplic
             "stop": {"stopped", "no_response"}, "power_cycle": {"restart", "missed_cycles", "no_response"},
             "clock_drift": {"clock_drift"}, None: set()}
 Device = collections.namedtuple("Device", "ip offset_ns kind from_ns ppm")
+
+
+def numbers(count, hard_ones):
+    return [SEED * 10**6 + number for number in range(count)] + (hard_ones if SEED == 1 else [])
 
 
 def fault_text(draw, kind, cycle_ns, from_ns, until_ns, ppm):
@@ -96,8 +101,8 @@ class RandomFaults(Case):
 
     def test_each_fault_is_pinned_on_its_device(self):
         totals, wrong = collections.Counter(), []
-        for number in range(BENCHES):
-            draw = random.Random(SEED * 10**6 + number)
+        for number in numbers(BENCHES, LATE_LIKE_A_DRIFT):
+            draw = random.Random(number)
             text, devices, cycle_ns, duration_ns = random_bench(draw)
             records = self.record(text, duration_ns)
             jitter_ns = draw.choice([0, 2, 20]) * US
@@ -116,8 +121,8 @@ class RandomFaults(Case):
 
     def test_no_capture_clock_makes_a_healthy_plant_look_ill(self):
         wrong = []
-        for number in range(BENCHES // 2):
-            draw = random.Random(SEED * 10**6 + number)
+        for number in numbers(BENCHES // 2, JITTER_LIKE_A_DRIFT):
+            draw = random.Random(number)
             text, _, cycle_ns, duration_ns = random_bench(draw, faulty=False)
             records = self.record(text, duration_ns)
             size_ns = draw.choice([10, 50, 100, 200]) * US
