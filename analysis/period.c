@@ -26,9 +26,7 @@ enum {
 static int64_t middle_mean_ns(const Period *period)
 {
     size_t count = MIN(period->sample_count, PERIOD_WINDOW);
-    int64_t sorted[PERIOD_WINDOW] = {0};
-    memcpy(sorted, period->samples_ns, count * sizeof *sorted);
-    moment_sort_times(sorted, count);
+    const int64_t *sorted = period->sorted_ns;
     if (count <= SETTLED_SAMPLES) {
         return sorted[count == SETTLED_SAMPLES];
     }
@@ -132,10 +130,31 @@ static void add_to_later_totals(Period *period, int64_t interval_ns)
     }
 }
 
+/* The newest sample takes the place of the one at `index`, and moves from there to its own. */
+static void replace_sorted(Period *period, uint32_t index, int64_t sample_ns)
+{
+    int64_t *sorted = period->sorted_ns;
+    size_t last = MIN(period->sample_count, PERIOD_WINDOW) - 1;
+    size_t at = period->sample_count > PERIOD_WINDOW ? 0 : last;
+    while (at < last && sorted[at] != period->samples_ns[index]) {
+        at++;
+    }
+    for (; at > 0 && sorted[at - 1] > sample_ns; at--) {
+        sorted[at] = sorted[at - 1];
+    }
+    for (; at < last && sorted[at + 1] < sample_ns; at++) {
+        sorted[at] = sorted[at + 1];
+    }
+    sorted[at] = sample_ns;
+}
+
 static void add_sample(Period *period, int64_t interval_ns, uint32_t cycles)
 {
-    uint32_t index = period->sample_count++ % PERIOD_WINDOW;
-    period->samples_ns[index] = MAX(interval_ns / MAX(cycles, 1), 1);
+    uint32_t index = period->sample_count % PERIOD_WINDOW;
+    period->sample_count = period->sample_count == UINT32_MAX ? 2 * PERIOD_WINDOW : period->sample_count + 1;
+    int64_t sample_ns = MAX(cycles > 1 ? interval_ns / cycles : interval_ns, 1);
+    replace_sorted(period, index, sample_ns);
+    period->samples_ns[index] = sample_ns;
     period->period_ns = middle_mean_ns(period);
     if (period->totals.usual_ns) {
         add_to_totals(&period->totals, interval_ns);

@@ -23,6 +23,7 @@ typedef struct {
     int64_t first_ns, last_ns;
     int64_t period_ns;
     int64_t samples_ns[PERIOD_WINDOW]; /* the latest intervals, each divided by its cycles */
+    int64_t sorted_ns[PERIOD_WINDOW];  /* the same */
     uint32_t sample_count;
     int64_t run_ns; /* a long baseline, for counting the cycles in a long gap */
     uint32_t run_cycles;

@@ -59,13 +59,13 @@ bool player_cue(Player *player, GError **error)
                            ? cycle_estimate_new(player->plan.protocols, timeline_clock(player->timeline))
                            : NULL;
     const Reader *reader = timeline_reader(player->timeline);
-    const ReaderCounts *counts = reader_counts(reader);
     if (next_playable(player, error) || *error) {
         return !*error;
     }
     if (signals_interrupted()) {
         return failure_set(error, EXIT_IO, "interrupted");
     }
+    const ReaderCounts *counts = reader_counts(reader);
     return failure_set(
         error, EXIT_BAD_INPUT, "%s: nothing to replay: %s", reader_name(reader),
         player->no_destination ? "this cooked capture reveals no destination MAC address; give --default-mac"

@@ -10,6 +10,7 @@
 #include "generator/capture/file_set.h"
 #include "generator/capture/filter.h"
 #include "generator/capture/preemption.h"
+#include "generator/capture/read_ahead.h"
 #include "generator/io/signals.h"
 #include "generator/io/terminal.h"
 
@@ -28,10 +29,10 @@ typedef struct {
     Window *window; /* this, */
     Copies *copies; /* or for a prompt pipe, this */
     GByteArray *preempted[PREEMPTED_LANES];
-    HeldFrame *ready;      /* the next to give */
-    bool ended;            /* the files have, and the window is draining */
-    uint64_t usable, kept; /* records that held a frame, and that passed the filter too */
-    GError *trouble;       /* reported once the frames before it have been given */
+    HeldFrame *ready, *given; /* the next to give, and the last */
+    bool ended;               /* the files have, and the window is draining */
+    uint64_t usable, kept;    /* records that held a frame, and that passed the filter too */
+    GError *trouble;          /* reported once the frames before it have been given */
     ReaderCounts counts;
 } Pass;
 
@@ -39,9 +40,10 @@ struct Reader {
     FileSet *files;
     Filter *filter;
     EthernetMaker *maker;
-    bool prompt, loops, has_learned;
+    bool prompt, loops, hurries, has_learned;
     Pass *pass, *next_pass;
-    HeldFrame *given;
+    ReadAhead *ahead;    /* while there is one, the passes are its thread's, */
+    ReaderStatus status; /* and this says where it was */
 };
 
 static void pass_free(Pass *pass)
@@ -60,6 +62,7 @@ static void pass_free(Pass *pass)
     copies_free(pass->copies);
     g_clear_error(&pass->trouble);
     g_free(pass->ready);
+    g_free(pass->given);
     g_free(pass);
 }
 
@@ -78,6 +81,7 @@ static Pass *pass_new(const Reader *reader)
 
 bool reader_rewind(Reader *reader, GError **error)
 {
+    g_clear_pointer(&reader->ahead, read_ahead_free);
     pass_free(reader->pass);
     reader->pass = reader->next_pass ? g_steal_pointer(&reader->next_pass) : pass_new(reader);
     if (!reader->pass->cursor) {
@@ -95,6 +99,7 @@ Reader *reader_open(const char *const *paths, const ReaderSetup *setup, GError *
     }
     reader->prompt = setup->prompt && reader->files && reader_may_wait(reader);
     reader->loops = setup->loops;
+    reader->hurries = setup->hurries && !setup->loops && reader->files && !reader_may_wait(reader);
     if (!reader->files || !reader_rewind(reader, error)) {
         reader_free(reader);
         return NULL;
@@ -105,12 +110,12 @@ Reader *reader_open(const char *const *paths, const ReaderSetup *setup, GError *
 void reader_free(Reader *reader)
 {
     if (reader) {
+        read_ahead_free(reader->ahead);
         pass_free(reader->pass);
         pass_free(reader->next_pass);
         file_set_free(reader->files);
         filter_free(reader->filter);
         ethernet_maker_free(reader->maker);
-        g_free(reader->given);
         g_free(reader);
     }
 }
@@ -220,8 +225,9 @@ static bool advance(Reader *reader, Pass *pass)
     return true;
 }
 
-bool reader_next(Reader *reader, Record *record, GError **error)
+static bool next_record(void *self, Record *record, GError **error)
 {
+    Reader *reader = self;
     Pass *pass = reader->pass;
     while (advance(reader, pass)) {
     }
@@ -233,8 +239,8 @@ bool reader_next(Reader *reader, Record *record, GError **error)
         while (reader->next_pass->counts.records < goal && advance(reader, reader->next_pass)) {
         }
     }
-    g_free(reader->given);
-    const HeldFrame *held = reader->given = g_steal_pointer(&pass->ready);
+    g_free(pass->given);
+    const HeldFrame *held = pass->given = g_steal_pointer(&pass->ready);
     if (!held && pass->trouble) {
         g_propagate_error(error, g_steal_pointer(&pass->trouble));
     }
@@ -251,6 +257,34 @@ bool reader_next(Reader *reader, Record *record, GError **error)
     return true;
 }
 
+static ReaderStatus status_of_pass(const void *self)
+{
+    const Pass *pass = ((const Reader *)self)->pass;
+    ReaderStatus status = {.counts = pass->counts,
+                           .unsorted = pass->window ? order_missed(window_order(pass->window)) : 0};
+    if (pass->cursor) {
+        file_cursor_progress(pass->cursor, &status.done, &status.total);
+        status.cut_off = file_cursor_cut_off(pass->cursor, &status.whole);
+    }
+    return status;
+}
+
+static ReaderStatus status_of(const Reader *reader)
+{
+    return reader->ahead ? reader->status : status_of_pass(reader);
+}
+
+bool reader_next(Reader *reader, Record *record, GError **error)
+{
+    /* A capture that fits into the window has been read before its first frame is given. */
+    if (!reader->ahead && reader->hurries && reader->pass->counts.records && !reader->pass->ended) {
+        reader->ahead = read_ahead_start((RecordSource){reader, next_record, status_of_pass});
+        reader->hurries = reader->ahead != NULL;
+    }
+    return reader->ahead ? read_ahead_next(reader->ahead, record, &reader->status, error)
+                         : next_record(reader, record, error);
+}
+
 const char *reader_name(const Reader *reader)
 {
     return file_set_name(reader->files);
@@ -263,27 +297,23 @@ bool reader_may_wait(const Reader *reader)
 
 const ReaderCounts *reader_counts(const Reader *reader)
 {
-    return &reader->pass->counts;
+    return reader->ahead ? &reader->status.counts : &reader->pass->counts;
 }
 
 void reader_show_progress(const Reader *reader, const char *label)
 {
-    uint64_t done = 0;
-    uint64_t total = 0;
-    file_cursor_progress(reader->pass->cursor, &done, &total);
-    terminal_progress(label, done, total);
+    ReaderStatus status = status_of(reader);
+    terminal_progress(label, status.done, status.total);
 }
 
 void reader_note_losses(const Reader *reader)
 {
-    const Pass *pass = reader->pass;
-    const ReaderCounts *counts = &pass->counts;
+    ReaderStatus status = status_of(reader);
+    const ReaderCounts *counts = &status.counts;
     const char *name = reader_name(reader);
-    uint64_t whole = 0;
-    const char *cut_off = pass->cursor ? file_cursor_cut_off(pass->cursor, &whole) : NULL;
-    if (cut_off) {
+    if (status.cut_off) {
         terminal_note("warning: %s: the file is cut off after frame %" PRIu64 "; what is whole is used",
-                      cut_off, whole);
+                      status.cut_off, status.whole);
     }
     if (counts->snapped) {
         terminal_note("warning: %s: the snapshot length cut %" PRIu64 " of %" PRIu64
@@ -296,10 +326,9 @@ void reader_note_losses(const Reader *reader)
             name, counts->not_ethernet, counts->records, counts->other_link ? "; one link type is " : "",
             counts->other_link ? counts->other_link : "");
     }
-    uint64_t missed = pass->window ? order_missed(window_order(pass->window)) : 0;
-    if (missed) {
+    if (status.unsorted) {
         terminal_note("warning: %s: %" PRIu64
                       " frames are too far out of time order to be sorted; run reordercap",
-                      name, missed);
+                      name, status.unsorted);
     }
 }

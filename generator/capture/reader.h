@@ -22,10 +22,19 @@ typedef struct {
 } ReaderCounts;
 
 typedef struct {
+    ReaderCounts counts;
+    uint64_t done, total; /* octets of the files; the total is 0 for a pipe */
+    const char *cut_off;  /* the name of a file that ends within a record, or NULL */
+    uint64_t whole;       /* the records before that one */
+    uint64_t unsorted;
+} ReaderStatus;
+
+typedef struct {
     const char *filter; /* a capture filter, or NULL */
     bool rewindable;    /* see source_open() */
     bool prompt;        /* a pipe's frames come as they arrive, unsorted */
     bool loops;         /* the next pass is made ready meanwhile, so that rewinding takes no time */
+    bool hurries;       /* frames are wanted as fast as they can come, so a thread reads a file ahead */
 } ReaderSetup;
 
 typedef struct Reader Reader;
@@ -41,6 +50,7 @@ bool reader_rewind(Reader *reader, GError **error);
 const char *reader_name(const Reader *reader);
 /* Whether reading may have to wait for whoever writes. */
 bool reader_may_wait(const Reader *reader);
+/* Valid until the next read. */
 const ReaderCounts *reader_counts(const Reader *reader);
 
 /* Draws the progress bar, if there is a terminal for it. */

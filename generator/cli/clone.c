@@ -100,9 +100,11 @@ static ExitStatus clone_capture(const Command *command, char **arguments, GError
     }
     signals_catch();
     g_autoptr(Timeline) timeline =
-        words ? timeline_open(captures, &(TimelineSetup){.reading = {.filter = filter, .rewindable = true}},
-                              error)
-              : NULL;
+        words
+            ? timeline_open(
+                  captures,
+                  &(TimelineSetup){.reading = {.filter = filter, .rewindable = true, .hurries = true}}, error)
+            : NULL;
     g_autoptr(OutputFile) file = timeline && in_file ? output_file_open(output, error) : NULL;
     g_autoptr(CloneSheet) sheet = NULL;
     g_autoptr(OutputFile) sheet_file = file && follow ? open_sheet(output, &sheet, error) : NULL;

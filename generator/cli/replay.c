@@ -110,7 +110,8 @@ static bool open_timeline(const Options *options, const char *const *paths, Play
     TimelineSetup setup = {.reading = {.filter = options->filter,
                                        .rewindable = plan->rounds != 1 || cycle_unknown,
                                        .prompt = plan->speed == 0 || options->interface,
-                                       .loops = plan->rounds != 1 && options->interface},
+                                       .loops = plan->rounds != 1 && options->interface,
+                                       .hurries = plan->speed == 0 || !options->interface},
                            .untimed = plan->speed == 0};
     if (!option_duration("--max-gap", options->max_gap, 1, &setup.max_gap_ns, error)) {
         return false;

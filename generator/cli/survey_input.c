@@ -13,7 +13,9 @@ bool survey_input_read(SurveyInput *input, const char *const *captures, const ch
     }
     input->index = input->bench ? bench_index_new(input->bench) : NULL;
     input->timeline = timeline_open(
-        captures, &(TimelineSetup){.reading = {.filter = input->filter, .rewindable = output_path != NULL}},
+        captures,
+        &(TimelineSetup){
+            .reading = {.filter = input->filter, .rewindable = output_path != NULL, .hurries = true}},
         error);
     if (!input->timeline || (output_path && !(input->output = output_file_open(output_path, error)))) {
         return false;

@@ -14,8 +14,9 @@ bool epa_time_server_receive(EpaDevice *device, const Packet *packet, int64_t no
 {
     enum { PRECISION_OF_1_US = -20 };
     const uint8_t *request = packet->payload.data;
-    if (!device->model->serves_time || packet->route.carrier != CARRIER_UDP ||
-        packet->route.destination.port != device->endpoint.settings.time_port) {
+    if (packet->route.carrier != CARRIER_UDP ||
+        packet->route.destination.port != device->endpoint.settings.time_port ||
+        !device->model->serves_time) {
         return false;
     }
     if (packet->payload.size < SNTP_SIZE || (request[0] & SNTP_MODE_MASK) != SNTP_CLIENT) {
