@@ -81,6 +81,10 @@ DeviceHealth *diagnosis_hear(Diagnosis *diagnosis, Host *source, Moment at)
         diagnosis->gap_end_ns = at.time_ns;
         trouble_add(&diagnosis->gaps, (Trouble){at, 1, silence_ns});
     }
+    if (silence_ns > diagnosis->shortest_period_ns / 2) {
+        diagnosis->lull_start_ns = diagnosis->last_ns;
+        diagnosis->lull_end_ns = at.time_ns;
+    }
     diagnosis->last_ns = MAX(diagnosis->last_ns, at.time_ns);
     diagnosis->last_published = diagnosis->judged = false;
     DeviceHealth *device = diagnosis_device(diagnosis, source);
@@ -123,6 +127,12 @@ static void count_request(DeviceHealth *server, Moment at, Match match)
     }
 }
 
+/* What waited through a gap of the capture comes all at once, so a retry looks like a doubled request. */
+static bool may_be_in_burst(const Diagnosis *diagnosis, Moment at)
+{
+    return diagnosis->gaps.count && at.time_ns - diagnosis->gap_end_ns < diagnosis->shortest_period_ns;
+}
+
 void diagnosis_exchange(Diagnosis *diagnosis, Ends ends, Moment at, Match match)
 {
     const Exchange *exchange = match.exchange;
@@ -136,7 +146,8 @@ void diagnosis_exchange(Diagnosis *diagnosis, Ends ends, Moment at, Match match)
     if (server) {
         count_request(server, at, match);
     }
-    if ((match.role == MATCH_RETRANSMISSION && age_ns < DOUBLED_WITHIN_NS && !diagnosis->clock->tick_ns) ||
+    if ((match.role == MATCH_RETRANSMISSION && age_ns < DOUBLED_WITHIN_NS && !diagnosis->clock->tick_ns &&
+         !may_be_in_burst(diagnosis, at)) ||
         (match.role == MATCH_DUPLICATE && !exchange->repeated && !exchange->is_reply)) {
         diagnosis_blame(diagnosis_device(diagnosis, ends.source), TROUBLE_DUPLICATE, at, NULL);
     }

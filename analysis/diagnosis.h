@@ -22,12 +22,14 @@ typedef struct {
 /* A publisher's latest gap, which the frames that follow may yet fill. */
 typedef struct {
     Trouble lost;
+    uint64_t unblamed; /* its other cycles, which a burst makes up for first */
     Scatter lost_before;
     Publication *publication; /* NULL unless spells are kept */
     LateSpell held;           /* the frames that were only held up, from the one that ended the gap */
-    int64_t due_ns;           /* the first of them */
-    bool others_went_on, was_capture;
-    bool filled; /* in part */
+    uint64_t unfilled;        /* cycles */
+    int64_t others_steady_ns; /* when another device last kept its slot, before that frame */
+    int64_t lull_start_ns;    /* of a silence of everyone that lasted until then, or INT64_MAX */
+    bool filled;              /* in part */
 } OpenGap;
 
 typedef struct DeviceHealth DeviceHealth;
@@ -104,8 +106,9 @@ typedef struct {
     int64_t first_ns, last_ns;
     bool last_published;
     int64_t shortest_period_ns;
-    int64_t blind_ns;                 /* the sum of the capture's gaps */
-    int64_t gap_start_ns, gap_end_ns; /* of the latest */
+    int64_t blind_ns;                   /* the sum of the capture's gaps */
+    int64_t gap_start_ns, gap_end_ns;   /* of the latest */
+    int64_t lull_start_ns, lull_end_ns; /* the latest silence of most of a cycle, whoever was due */
     Witnesses published, steady, disturbed;
     PublisherHealth *just_jumped; /* in the previous publication */
     uint64_t responses;

@@ -16,10 +16,16 @@ static void witnesses_add(Witnesses *witnesses, const DeviceHealth *device, int6
     witnesses->time_ns[0] = time_ns;
 }
 
-static bool has_witness(const Witnesses *witnesses, const DeviceHealth *device, int64_t since_ns)
+/* INT64_MIN if no other device has been one. */
+static int64_t witnessed_ns(const Witnesses *witnesses, const DeviceHealth *device)
 {
     size_t other = witnesses->device[0] == device;
-    return witnesses->device[other] && witnesses->time_ns[other] > since_ns;
+    return witnesses->device[other] ? witnesses->time_ns[other] : INT64_MIN;
+}
+
+static bool has_witness(const Witnesses *witnesses, const DeviceHealth *device, int64_t since_ns)
+{
+    return witnessed_ns(witnesses, device) > since_ns;
 }
 
 static void scatter_add(Scatter *scatter, Trouble run)
@@ -101,20 +107,25 @@ static void open_gap(Diagnosis *diagnosis, PublisherHealth *health, Moment at, P
     } else {
         *gap = (OpenGap){.lost = lost, .lost_before = health->missed};
     }
+    gap->unblamed += step->missed - lost.count;
     gap->publication = diagnosis->keeps_spells ? publication : NULL;
     scatter_add(&health->missed, lost);
     if (!gap->filled) {
         int64_t late_ns = step->interval_ns - step->period_ns;
         gap->held = (LateSpell){{at, 1, late_ns}, at.time_ns, late_ns};
-        gap->due_ns = at.time_ns - late_ns;
-        gap->others_went_on = has_witness(&diagnosis->steady, health->device, gap->due_ns);
+        gap->unfilled = step->missed;
+        gap->others_steady_ns = witnessed_ns(&diagnosis->steady, health->device);
+        gap->lull_start_ns =
+            at.time_ns - diagnosis->lull_end_ns < step->period_ns / 2 ? diagnosis->lull_start_ns : INT64_MAX;
     }
 }
 
 static void make_up_cycle(PublisherHealth *health, const PeriodStep *step)
 {
     OpenGap *gap = &health->gap;
-    if (gap->lost.count) {
+    if (gap->unblamed) {
+        gap->unblamed--;
+    } else if (gap->lost.count) {
         gap->lost.count--;
     } else if (step->overtaken && gap->lost_before.all.count) {
         gap->lost_before.all.count--;
@@ -139,24 +150,34 @@ static void end_hold(Diagnosis *diagnosis, PublisherHealth *health, const LateSp
     }
 }
 
+static void end_burst(Diagnosis *diagnosis, PublisherHealth *health, int64_t period_ns)
+{
+    OpenGap *gap = &health->gap;
+    /* Cycles that are still missing may have been lost before the rest was held up. */
+    double late_ns = (double)gap->held.jump_ns - (double)gap->unfilled * (double)period_ns;
+    gap->held.late.worst_ns = gap->held.jump_ns = (int64_t)CLAMP(late_ns, 0, 0x1p61);
+    int64_t due_ns = gap->held.late.first.time_ns - gap->held.jump_ns;
+    /* Without another publisher to go by, a capture that fell wholly silent has the benefit of the doubt. */
+    bool all_silent = gap->held.jump_ns >= period_ns && gap->lull_start_ns <= due_ns;
+    end_hold(diagnosis, health, &gap->held,
+             all_silent || (gap->others_steady_ns <= due_ns &&
+                            has_witness(&diagnosis->disturbed, health->device, due_ns)));
+    gap->filled = false;
+}
+
 static void follow_burst(Diagnosis *diagnosis, PublisherHealth *health, Moment at, const PeriodStep *step)
 {
     OpenGap *gap = &health->gap;
     const Backlog *backlog = &health->publisher->period.backlog;
-    if (step->makes_up) {
-        gap->was_capture |=
-            !gap->others_went_on && has_witness(&diagnosis->disturbed, health->device, gap->due_ns);
-        gap->filled = true;
-    }
+    gap->filled |= step->makes_up;
+    gap->unfilled -= step->makes_up && gap->unfilled;
     if (backlog->in_burst && (backlog->owed || backlog->residue_ns > diagnosis_threshold_ns(diagnosis))) {
         gap->held.late.count++;
         gap->held.until_ns = at.time_ns;
     }
-    if (!gap->filled || backlog->in_burst) {
-        return;
+    if (gap->filled && !backlog->in_burst) {
+        end_burst(diagnosis, health, step->period_ns);
     }
-    end_hold(diagnosis, health, &gap->held, gap->was_capture);
-    gap->filled = gap->was_capture = false;
 }
 
 static void follow_overtaken(Diagnosis *diagnosis, PublisherHealth *health, Moment at, int64_t late_ns)

@@ -5,7 +5,7 @@ import random
 import re
 
 from support.diagnosing import DiagnosisCase, only, plant
-from support.dissecting import EVERYONE, FLOW, PUMP, VALVE, listing, publication
+from support.dissecting import EVERYONE, FLOW, PUMP, VALVE, listing, publication, read, read_response
 from support.programs import fields
 
 
@@ -59,6 +59,17 @@ class TheCapturePauses(BurstCase):
     def test_a_short_pause_that_catches_one_device(self):
         self.check(paused(plant(), (1000, 1205), (2000, 2001.8)), notes=["gap", "jitter"])
 
+    def test_a_loss_just_before_it_still_counts(self):
+        """But for the cycle on either side of the capture's gap."""
+        self.assertEqual(self.findings(paused(losing(range(80, 100)), (1000, 1205))), [("missed_cycles", VALVE, 18)])
+
+    def test_with_a_single_publisher(self):
+        self.check(paused(plant(slots={FLOW: 1}), (1000, 1205)), notes=["jitter"])
+
+    def test_a_retry_in_the_burst_is_no_duplicate(self):
+        retried = [(1007, read(1)), (1107, read(1)), (1108, read_response(1))]
+        self.assertEqual(self.findings(paused(plant() + retried, (1000, 1205))), [])
+
     def test_its_buffer_overflows(self):
         sent = [(ms, frame) for ms, frame in plant() if not 1100 < ms < 1205]
         self.check(paused(sent, (1000, 1205)), notes=["gap", "jitter"])
@@ -85,6 +96,11 @@ class OneDeviceIsHeldUp(BurstCase):
         self.assertEqual(finding["text"], "sent 5 frames late, by up to 43ms")
         self.assertEqual(self.flagged("epa.cycle.late"), [311, 312, 313, 314, 315])
         self.assertEqual(self.flagged("epa.cycle.gap"), [])
+
+    def test_a_single_publisher_while_others_are_heard(self):
+        polls = [(ms + n, frame(ms, server=PUMP)) for ms in range(7, 3000, 50)
+                 for n, frame in enumerate((read, read_response))]
+        self.assertEqual(self.findings(paused(plant(slots={FLOW: 1}), (1000, 1205)) + polls), [("late", FLOW, 21)])
 
     def test_what_the_burst_lacks_is_missed(self):
         sent = plant(time=only(VALVE, lambda cycle, ms: None if cycle in (102, 103) else released(ms, [(1000, 1045)])))
