@@ -82,6 +82,12 @@ void epa_health_notice_start(EpaAnalysis *analysis, EpaPdu *pdu)
     }
 }
 
+static bool wraps_to(uint16_t from, uint64_t steps, uint16_t to)
+{
+    uint64_t wrap = from <= UINT8_MAX ? UINT8_MAX : UINT16_MAX;
+    return from + steps >= wrap && (uint8_t)(from + steps - to + 2) <= 4;
+}
+
 /* After a gap the counter is near 0, and no counter of 8 or 16 bits would have wrapped to there. */
 static bool counter_shows_restart(const DeviceHealth *device, const EpaPdu *pdu)
 {
@@ -91,10 +97,11 @@ static bool counter_shows_restart(const DeviceHealth *device, const EpaPdu *pdu)
     if (!step->missed || counter > EARLY_ID || counter >= step->previous_counter) {
         return false;
     }
-    uint64_t counted_on =
-        step->previous_counter + (step->missed + UINT64_C(1)) * publication->publisher->period.counter_step;
-    uint64_t wrap = step->previous_counter <= UINT8_MAX ? UINT8_MAX : UINT16_MAX;
-    bool may_have_wrapped = counted_on >= wrap && (uint8_t)(counted_on - counter + 2) <= 4;
+    /* Frames that were held up, or never made, use no IDs. */
+    uint64_t counter_step = publication->publisher->period.counter_step;
+    bool may_have_wrapped =
+        wraps_to(step->previous_counter, counter_step, counter) ||
+        wraps_to(step->previous_counter, (step->missed + UINT64_C(1)) * counter_step, counter);
     bool is_known = device->noted[TROUBLE_RESTART].count &&
                     device->restart_ns > pdu->seen->at.time_ns - step->interval_ns;
     return !may_have_wrapped && !is_known;

@@ -70,6 +70,11 @@ class TheCapturePauses(BurstCase):
         retried = [(1007, read(1)), (1107, read(1)), (1108, read_response(1))]
         self.assertEqual(self.findings(paused(plant() + retried, (1000, 1205))), [])
 
+    def test_a_counter_that_wraps_just_then_is_no_restart(self):
+        for modulus in 256, 65536:
+            sent = [(10 * cycle + 1, publication((cycle - 100) % modulus)) for cycle in range(300)]
+            self.assertEqual(self.findings(paused(sent, (1000, 1205))), [])
+
     def test_its_buffer_overflows(self):
         sent = [(ms, frame) for ms, frame in plant() if not 1100 < ms < 1205]
         self.check(paused(sent, (1000, 1205)), notes=["gap", "jitter"])
