@@ -3,7 +3,9 @@
 #ifndef GENERATOR_CAPTURE_READ_AHEAD_H
 #define GENERATOR_CAPTURE_READ_AHEAD_H
 
-#include "generator/capture/reader.h"
+#include <glib.h>
+
+#include "generator/capture/record.h"
 
 typedef struct {
     void *context;
