@@ -169,7 +169,10 @@ int64_t outbox_opens_ns(const Station *station, int64_t now_ns)
 void outbox_send_first(Station *station, int64_t now_ns)
 {
     Outgoing *outgoing = g_queue_pop_head_link(&station->queues[station_waiting_priority(station)])->data;
-    station->queued_count--;
+    if (--station->queued_count < station->wakes_below) {
+        station->wakes_below = 0;
+        station_wake(station, now_ns);
+    }
     announce_departure(station, outgoing, now_ns);
     Packet packet = {outgoing->route, {outgoing->payload, outgoing->size}};
     (station->faults ? faults_send : station_emit)(station, &packet, &station->header, NEVER_NS, now_ns);

@@ -146,6 +146,7 @@ struct Station {
     const void *warm[MAX_WARM_LINES]; /* see station_keep_warm(); a periodic turn uses nothing after this */
     int64_t macrocycle_ns, nonperiodic_offset_ns;
     size_t queued_count;
+    size_t wakes_below; /* its own timers get a turn once fewer than this are queued */
     GQueue queues[PRIORITY_COUNT];
     FrameHeader header;
     struct ArpCache *arp_cache; /* NULL until an address outside the bench is needed */

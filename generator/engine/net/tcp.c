@@ -318,10 +318,13 @@ static int64_t serve(Station *station, TcpConnection *connection, int64_t now_ns
         return NEVER_NS;
     }
     end_if_closed(station, connection, now_ns);
-    /* Later than the queue's own turn, which timers would otherwise starve. */
-    int64_t more_ns = connection->in.backed_up && tcp_unsent_size(connection) < UNSENT_BACKLOG
-                          ? tcp_soon_ns(station, now_ns) + NS_PER_US
-                          : NEVER_NS;
+    int64_t more_ns = NEVER_NS;
+    if (connection->in.backed_up && station->queued_count >= BACKLOG) {
+        /* Timers go before the queue. One that only looked for room would starve it on a slow machine. */
+        station->wakes_below = BACKLOG;
+    } else if (connection->in.backed_up && tcp_unsent_size(connection) < UNSENT_BACKLOG) {
+        more_ns = tcp_soon_ns(station, now_ns) + NS_PER_US;
+    }
     int64_t timer_ns = MIN(connection->out.retry_ns, connection->out.give_up_ns);
     return MIN(MIN(more_ns, connection->in.ack_ns), MIN(timer_ns, connection->expires_ns));
 }

@@ -81,6 +81,12 @@ class Device(LiveCase):
         self.assertTrue(stream.file.read() == b"".join(message(1, 2, number) for number in range(5000)))
         sender.join()
 
+    def test_pipelined_requests_while_many_sessions_make_each_turn_slow(self):
+        self.serve("    max_sessions: 200\n")
+        stream = [Stream(self) for _ in range(200)][-1]
+        stream.socket.sendall(b"".join(message(0, 2, number) for number in range(1000)))
+        self.assertTrue([stream.next() for _ in range(1000)] == [message(1, 2, number) for number in range(1000)])
+
     def test_silent_slow_and_garbled_clients_hold_up_nobody(self):
         self.serve()
         steady = Stream(self)
