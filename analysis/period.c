@@ -18,6 +18,7 @@ enum {
     MOST_CYCLES_BEFORE_SETTLED = 16,
     SOONEST_UNKNOWN_NS = 20000, /* the shortest period that is believed at first sight */
     RECURRING_TICK_SIGNS = 5,
+    FRAMES_WITHOUT_A_TIE = 64,
     CYCLES_OF_A_STALL = 8,
     FEWEST_STALLS = 3,
 };
@@ -274,7 +275,11 @@ static void look_for_ticks(Period *period, CaptureClock *clock, int64_t interval
     period->last_interval_ns = interval_ns;
     period->last_counted = counted;
     bool recurs = clock->has_ties && __builtin_popcount(period->tick_signs) >= RECURRING_TICK_SIGNS;
-    if (tick_ns && (same_tick || recurs || capture_clock_is_windows(tick_ns))) {
+    /* Where a clock was set back, one frame follows another at once. A tick that long would have shown by
+     * now. */
+    period->ties += interval_ns <= CAPTURE_CLOCK_TIE_NS;
+    bool may_be_step = period->ties == 1 && period->count > FRAMES_WITHOUT_A_TIE;
+    if (tick_ns && ((same_tick && !may_be_step) || recurs || capture_clock_is_windows(tick_ns))) {
         clock->tick_ns = tick_ns;
     }
 }

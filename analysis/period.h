@@ -40,6 +40,7 @@ typedef struct {
     int64_t longest_stall_ns;
     int64_t last_interval_ns;
     uint16_t last_counted;
+    uint32_t ties;       /* frames with the time stamp of the one before */
     uint16_t tick_signs; /* a bit for each recent interval that a coarse clock would explain */
 } Period;
 

@@ -172,6 +172,12 @@ class TheCapture(DiagnosisCase):
         draw = random.Random(1)
         self.check(plant(1000, time=lambda source, cycle, ms: None if draw.random() < 0.01 else ms), notes=["loss"])
 
+    def test_a_clock_that_is_set_back_is_not_coarse(self):
+        sent = [(1000 + ms - 500 * (ms > 1500), frame) for ms, frame in plant(slots={FLOW: 1}) if not 2500 < ms < 2530]
+        result = epagen_json("report", self.capture(sent))
+        self.assertEqual([(f["kind"], f["count"]) for f in result["findings"]], [("missed_cycles", 3)])
+        self.assertEqual(result["capture"]["notes"], [])
+
     def test_a_coarse_clock_still_shows_a_stop(self):
         result = self.report([(ms // 15.625 * 15.625, frame) for ms, frame in Stopped.SENT])
         self.assertEqual([(f["kind"], f["address"]) for f in result["findings"]], [("stopped", VALVE)])
