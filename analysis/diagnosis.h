@@ -108,7 +108,7 @@ typedef struct {
     int64_t shortest_period_ns;
     int64_t blind_ns;                   /* the sum of the capture's gaps */
     int64_t gap_start_ns, gap_end_ns;   /* of the latest */
-    int64_t lull_start_ns, lull_end_ns; /* the latest silence of most of a cycle, whoever was due */
+    int64_t lull_start_ns, lull_end_ns; /* the latest silence of over half a cycle, whoever was due */
     Witnesses published, steady, disturbed;
     PublisherHealth *just_jumped; /* in the previous publication */
     uint64_t responses;

@@ -270,7 +270,9 @@ static bool stands_out(const Suspect *own, const Suspect *peer)
 static bool fits_pauses(const Diagnosis *diagnosis, const Scatter *late)
 {
     const Trouble *pauses = &diagnosis->shared_jumps;
-    return late->all.count <= pauses->count && late->all.worst_ns <= pauses->worst_ns &&
+    /* Each publisher has counted each pause. */
+    uint64_t most_frames = 2 * (1 + pauses->count / MAX(diagnosis->publishers->len, 1));
+    return late->all.count <= most_frames && late->all.worst_ns <= pauses->worst_ns &&
            late->longest <= 1 + (uint64_t)(late->all.worst_ns / MAX(diagnosis->period_ns, 1));
 }
 

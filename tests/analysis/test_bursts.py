@@ -75,6 +75,11 @@ class TheCapturePauses(BurstCase):
             sent = [(10 * cycle + 1, publication((cycle - 100) % modulus)) for cycle in range(300)]
             self.assertEqual(self.findings(paused(sent, (1000, 1205))), [])
 
+    def test_it_excuses_no_device_that_is_late_again_and_again(self):
+        slots = {f"192.0.2.{11 + n}": 1 + n / 5 for n in range(20)}
+        sent = plant(slots=slots, time=only(VALVE, lambda cycle, ms: ms + 2.1 * (cycle > 150 and cycle % 15 == 0)))
+        self.assertEqual(self.findings(paused(sent, (1000, 1205))), [("late", VALVE, 9)])
+
     def test_its_buffer_overflows(self):
         sent = [(ms, frame) for ms, frame in plant() if not 1100 < ms < 1205]
         self.check(paused(sent, (1000, 1205)), notes=["gap", "jitter"])
