@@ -356,6 +356,9 @@ void bench_node_write(const BenchNode *node, GString *out)
         g_string_append_c(out, list ? '[' : '{');
         for (size_t i = 0; i < (list ? node->count : 2 * node->count); i++) {
             g_string_append(out, !list && i % 2 ? ": " : i ? "," : "");
+            /* In brackets, only a mapping's value may be left out. */
+            g_string_append(out,
+                            node->items[i]->kind == BENCH_EMPTY && (list || i % 2 == 0) ? "!!null " : "");
             bench_node_write(node->items[i], out);
         }
         g_string_append_c(out, list ? ']' : '}');
