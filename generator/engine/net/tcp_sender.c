@@ -171,6 +171,9 @@ static void time_out(TcpConnection *connection, int64_t now_ns)
         out->mss = out->timeouts > 2 && out->window > 0 ? MIN(out->mss, TCP_DEFAULT_MSS) : out->mss;
         out->congestion_window = out->mss;
     } else if (out->window > 0) {
+        /* The window has not grown, so the peer's buffer has shrunk. Otherwise each sliver would wait anew.
+         */
+        out->largest_window = out->window;
         send_new(connection, sendable_size(connection), now_ns);
     } else {
         /* An old sequence number draws an acknowledgement, which tells the window. */

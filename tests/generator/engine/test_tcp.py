@@ -84,6 +84,12 @@ class Server(TcpCase):
         self.assertSegments(self.heard(300 * MS), (PSH | ACK, 550, 114, 64))
         self.assertSegments(self.push(ACK, 114, 614, window=600), (PSH | ACK, 614, 114, 490))
 
+    def test_it_waits_only_once_for_a_window_that_stays_small(self):
+        self.connect("", 200)
+        self.assertSegments(self.push(ACK, 14, 14, LARGE, 200))
+        self.assertSegments(self.heard(300 * MS), (ACK, 14, 114, 0), (PSH | ACK, 14, 114, 200))
+        self.assertSegments(self.push(ACK, 114, 214, window=200), (PSH | ACK, 214, 114, 200))
+
     def test_it_probes_a_shut_window_for_as_long_as_the_peer_answers(self):
         self.connect(window=0)
         self.assertSegments(self.push(ACK, 14, 14, keep_alives(2, 1), 0, wait_ns=30 * MS), (ACK, 14, 22, 0))
