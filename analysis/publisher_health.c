@@ -51,6 +51,15 @@ static void keep_spell(Diagnosis *diagnosis, PublisherHealth *health, const Late
     }
 }
 
+static void end_spell(Diagnosis *diagnosis, PublisherHealth *health, const LateSpell *spell, bool by_capture)
+{
+    if (by_capture) {
+        trouble_add(&diagnosis->shared_jumps, (Trouble){spell->late.first, 1, ABS(spell->jump_ns)});
+    } else {
+        keep_spell(diagnosis, health, spell);
+    }
+}
+
 static void follow_slot(Diagnosis *diagnosis, PublisherHealth *health, Moment at, const PeriodStep *step)
 {
     int64_t previous_ns = at.time_ns - step->interval_ns;
@@ -70,11 +79,8 @@ static void follow_slot(Diagnosis *diagnosis, PublisherHealth *health, Moment at
     diagnosis->just_jumped = news == SLOT_JUMPED ? health : NULL;
     if (news == SLOT_JUMPED && neighbour && neighbour->device != health->device) {
         neighbour->slot.shared = health->slot.shared = true;
-    } else if (news == SLOT_WAS_LATE) {
-        keep_spell(diagnosis, health, &health->slot.spell);
-    } else if (news == SLOT_WAS_CAPTURE) {
-        trouble_add(&diagnosis->shared_jumps,
-                    (Trouble){health->slot.spell.late.first, 1, ABS(health->slot.spell.jump_ns)});
+    } else if (news == SLOT_WAS_LATE || news == SLOT_WAS_CAPTURE) {
+        end_spell(diagnosis, health, &health->slot.spell, news == SLOT_WAS_CAPTURE);
     }
     if (health->slot.steady == SLOT_STEADY && !step->missed) {
         witnesses_add(&diagnosis->steady, health->device, at.time_ns);
@@ -141,15 +147,6 @@ static void make_up_cycle(PublisherHealth *health, const PeriodStep *step)
 }
 
 /* Frames were held up by the capture if that befell others too, and none kept to its slot meanwhile. */
-static void end_hold(Diagnosis *diagnosis, PublisherHealth *health, const LateSpell *held, bool by_capture)
-{
-    if (by_capture) {
-        trouble_add(&diagnosis->shared_jumps, (Trouble){held->late.first, 1, held->jump_ns});
-    } else {
-        keep_spell(diagnosis, health, held);
-    }
-}
-
 static void end_burst(Diagnosis *diagnosis, PublisherHealth *health, int64_t period_ns)
 {
     OpenGap *gap = &health->gap;
@@ -159,9 +156,9 @@ static void end_burst(Diagnosis *diagnosis, PublisherHealth *health, int64_t per
     int64_t due_ns = gap->held.late.first.time_ns - gap->held.jump_ns;
     /* Without another publisher to go by, a capture that fell wholly silent has the benefit of the doubt. */
     bool all_silent = gap->held.jump_ns >= period_ns && gap->lull_start_ns <= due_ns;
-    end_hold(diagnosis, health, &gap->held,
-             all_silent || (gap->others_steady_ns <= due_ns &&
-                            has_witness(&diagnosis->disturbed, health->device, due_ns)));
+    end_spell(diagnosis, health, &gap->held,
+              all_silent || (gap->others_steady_ns <= due_ns &&
+                             has_witness(&diagnosis->disturbed, health->device, due_ns)));
     gap->filled = false;
 }
 
@@ -183,9 +180,9 @@ static void follow_burst(Diagnosis *diagnosis, PublisherHealth *health, Moment a
 static void follow_overtaken(Diagnosis *diagnosis, PublisherHealth *health, Moment at, int64_t late_ns)
 {
     int64_t due_ns = at.time_ns - late_ns;
-    end_hold(diagnosis, health, &(LateSpell){{at, 1, late_ns}, at.time_ns, late_ns},
-             !has_witness(&diagnosis->steady, health->device, due_ns) &&
-                 has_witness(&diagnosis->disturbed, health->device, due_ns));
+    end_spell(diagnosis, health, &(LateSpell){{at, 1, late_ns}, at.time_ns, late_ns},
+              !has_witness(&diagnosis->steady, health->device, due_ns) &&
+                  has_witness(&diagnosis->disturbed, health->device, due_ns));
 }
 
 static void start_over(PublisherHealth *health)

@@ -138,10 +138,11 @@ static void judge_clocks(Diagnosis *diagnosis, PublisherHealth *const *members, 
     g_autofree int64_t *leaps = g_new(int64_t, count);
     for (size_t i = 0; i < count; i++) {
         clocks[i].history = members[i]->history;
+        int64_t own_leaps_ns = leaps_ns(members[i]);
         /* One spell of lateness is a step, which a drift is told from. Several are noise. */
         const Scatter *late = &members[i]->late;
-        clocks[i].jitter_ns = late->all.count > late->longest ? leaps_ns(members[i]) : 0;
-        leaps[i] = -leaps_ns(members[i]); /* so that of two in the middle, the calmer counts */
+        clocks[i].jitter_ns = late->all.count > late->longest ? own_leaps_ns : 0;
+        leaps[i] = -own_leaps_ns; /* so that of two in the middle, the calmer counts */
     }
     DriftSetup setup = {.period_ns = diagnosis->period_ns,
                         .jitter_ns = MAX(diagnosis->jitter.median_ns, -period_median(leaps, count)) +

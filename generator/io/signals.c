@@ -56,7 +56,7 @@ const char *signals_strerror(int cause)
 
 int signals_start_thread(pthread_t *thread, void *(*work)(void *), void *argument)
 {
-    enum { STACK_SIZE = 1 << 20 }; /* some of libwiretap's formats keep large buffers there */
+    enum { STACK_SIZE = 1 << 20 }; /* to be safe, since libwiretap runs on one of these threads */
     sigset_t blocked;
     sigset_t before;
     sigfillset(&blocked);
